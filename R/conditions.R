@@ -1,0 +1,48 @@
+# Classed conditions. `message` is a cli template: it must be a literal, with
+# the user's text brought in by `{name}`, which is never evaluated again.
+
+dige_abort <- function(message, class, ..., env = parent.frame()) {
+  cli::cli_abort(
+    message,
+    class = c(paste0("dige_error_", class), "dige_error"),
+    ..., call = entry_call(), .envir = env
+  )
+}
+
+dige_warn <- function(message, class, ..., env = parent.frame()) {
+  cli::cli_warn(
+    message,
+    class = c(paste0("dige_warning_", class), "dige_warning"),
+    ..., .envir = env
+  )
+}
+
+dige_inform <- function(message, class, ..., env = parent.frame()) {
+  cli::cli_inform(
+    message,
+    class = c(paste0("dige_message_", class), "dige_message"),
+    ..., .envir = env
+  )
+}
+
+# The user's own call into the package, so that errors never name a helper.
+entry_call <- function() {
+  package <- topenv(environment())
+  for (frame in seq_len(sys.nframe())) {
+    if (identical(environment(sys.function(frame)), package)) {
+      return(sys.call(frame))
+    }
+  }
+}
+
+# Shortens a list of offenders for a message.
+first_few <- function(x, n = 5) {
+  x <- as.character(x)
+  if (length(x) <= n) x else c(x[seq_len(n)], paste(length(x) - n, "more"))
+}
+
+# "1,851 spots"
+count_of <- function(n, singular, plural = paste0(singular, "s")) {
+  number <- format(n, big.mark = ",", scientific = FALSE, trim = TRUE)
+  paste(number, ifelse(n == 1, singular, plural))
+}

@@ -1,0 +1,24 @@
+#' dige: from 2D-DIGE spot volumes to changed proteins
+#'
+#' [dige_analyze()] runs a whole analysis. Its steps are [read_dige()],
+#' [dige_filter()], [dige_normalize()], [dige_fit()], [dige_permute()] and
+#' [dige_results()].
+#'
+#' @section Options:
+#' * `dige.threads`: the number of threads. The default is every core, but two
+#'   under `R CMD check` and one in a forked worker. Results do not depend on it.
+#' * `dige.simd`: `"auto"` uses the widest vector instructions that the processor
+#'   has, and `"portable"` only those that all of its kind have. The two agree to
+#'   rounding error. The environment variable `DIGE_SIMD` sets the default.
+#'
+#' @section Conditions:
+#' Errors have the class `dige_error`, warnings `dige_warning` and messages
+#' `dige_message`, each with a subclass that names the cause, such as
+#' `dige_error_design`.
+#'
+#' @keywords internal
+#' @useDynLib dige, .registration = TRUE
+#' @import methods
+#' @importClassesFrom Biobase ExpressionSet
+#' @importFrom Biobase exprs pData fData
+"_PACKAGE"

@@ -1,0 +1,158 @@
+# Checks of the numbers that go into a DigeSet.
+
+value_scales <- c("volume", "ratio", "log2", "log10", "ln")
+
+check_values <- function(values) {
+  if (is.data.frame(values)) values <- as.matrix(values)
+  if (!is.matrix(values) || !is.numeric(values) || length(values) == 0) {
+    refuse_argument("values", "a numeric matrix of spots by images", values)
+  }
+  if (is.null(colnames(values))) {
+    dige_abort(c(
+      "{.arg values} has no column names.",
+      i = "Name the images: they are matched to the design by name."
+    ), "values")
+  }
+  if (is.null(rownames(values))) rownames(values) <- seq_len(nrow(values))
+  check_names(rownames(values), "spot")
+  check_names(colnames(values), "image")
+  if (any(is.infinite(values))) {
+    cell <- which(is.infinite(values), arr.ind = TRUE)[1, ]
+    dige_abort(c(
+      "Spot {.val {rownames(values)[cell[1]]}} is infinite on image
+       {.val {colnames(values)[cell[2]]}}.",
+      i = "Use NA for a value that was not measured."
+    ), "values", row = cell[[1]], column = cell[[2]])
+  }
+  values <- as_double(values)
+  values[is.nan(values)] <- NA
+  names(dimnames(values)) <- NULL
+  values
+}
+
+check_names <- function(names, what) {
+  if (anyNA(names) || !all(nzchar(names))) {
+    dige_abort("Every {what} needs a name, but some are empty.", "values")
+  }
+  if (anyDuplicated(names)) {
+    dige_abort(c(
+      "Each {what} must have a name of its own.",
+      x = "Repeated: {.val {first_few(unique(names[duplicated(names)]))}}."
+    ), "duplicate")
+  }
+}
+
+as_log2 <- function(values, scale) {
+  seen <- values[!is.na(values)]
+  if (length(seen) == 0) {
+    dige_abort("Every value is missing.", "values")
+  }
+  check_scale(seen, scale)
+  if (!scale %in% c("volume", "ratio")) {
+    return(values / c(log2 = 1, log10 = log10(2), ln = log(2))[[scale]])
+  }
+  unlogged <- sum(seen <= 0)
+  if (unlogged > 0) {
+    dige_warn(
+      "{unlogged} zero or negative value{?s} {?is/are} treated as missing.",
+      "nonpositive", count = unlogged
+    )
+    values[values <= 0] <- NA
+  }
+  log2(values)
+}
+
+# No log of a spot volume reaches 64, and volumes spread over decades.
+check_scale <- function(seen, scale) {
+  top <- max(abs(seen))
+  if (!scale %in% c("volume", "ratio")) {
+    if (stats::quantile(abs(seen), 0.9) > 64 || top > 300) {
+      dige_abort(c(
+        "Values up to {signif(top, 3)} cannot be logarithms, but {.arg scale} is
+         {.val {scale}}.",
+        i = "For spot volumes, use {.code scale = \"volume\"}."
+      ), "scale")
+    }
+  } else if (top < 64 && mean(seen < 0) > 0.1) {
+    dige_abort(c(
+      "These values are small and often negative, like log ratios, but
+       {.arg scale} is {.val {scale}}.",
+      i = "Set {.arg scale} to {.or {.val {value_scales[3:5]}}}."
+    ), "scale")
+  } else if (top < 64 && stats::quantile(seen, 0.05) > max(2, top / 5)) {
+    dige_warn(c(
+      "These values look like logarithms, but {.arg scale} is {.val {scale}}.",
+      i = "If they are, set {.arg scale} to {.or {.val {value_scales[3:5]}}}."
+    ), "scale")
+  }
+}
+
+check_positions <- function(x, y, values) {
+  if (is.null(x) && is.null(y)) {
+    return(list())
+  }
+  positions <- list(x = x, y = y)
+  if (is.matrix(x) || is.matrix(y)) {
+    positions <- Map(align_to_values, positions, names(positions), list(values))
+  } else if (!all(is.numeric(x), is.numeric(y),
+                  lengths(positions) == nrow(values))) {
+    dige_abort(
+      "{.arg x} and {.arg y} must each hold a number for each of the
+       {nrow(values)} spots, or be matrices shaped like {.arg values}.",
+      "positions"
+    )
+  } else {
+    positions <- lapply(positions, as.double)
+  }
+  if (any(is.infinite(positions$x), is.infinite(positions$y))) {
+    dige_abort("A position is infinite. Use NA if it is unknown.", "positions")
+  }
+  positions
+}
+
+check_measures <- function(measures, values) {
+  if (length(measures) == 0) {
+    return(list())
+  }
+  reserved <- c("", "exprs", "raw", "x", "y")
+  if (!is.list(measures) || is.null(names(measures)) ||
+        any(names(measures) %in% reserved)) {
+    dige_abort(
+      "{.arg measures} must be a list of matrices, each with a name other than
+       {.or {.val {reserved[-1]}}}.", "argument"
+    )
+  }
+  Map(align_to_values, measures, names(measures), list(values))
+}
+
+# A matrix shaped like `values`, rearranged by whatever names it has.
+align_to_values <- function(other, name, values) {
+  if (!is.numeric(other) || !identical(dim(other), dim(values))) {
+    refuse_argument(name, "a numeric matrix shaped like `values`", other)
+  }
+  order <- lapply(1:2, function(side) {
+    own <- dimnames(other)[[side]]
+    if (is.null(own)) TRUE else match(dimnames(values)[[side]], own)
+  })
+  if (anyNA(order, recursive = TRUE)) {
+    dige_abort(
+      "{.arg {name}} names other spots or images than {.arg values} does.",
+      "argument"
+    )
+  }
+  other <- as_double(other[order[[1]], order[[2]], drop = FALSE])
+  dimnames(other) <- dimnames(values)
+  other
+}
+
+check_spot_table <- function(spots, ids) {
+  if (is.null(spots)) {
+    return(data.frame(row.names = ids))
+  }
+  if (!is.data.frame(spots) || nrow(spots) != length(ids)) {
+    refuse_argument("spots", "a data frame with one row per spot", spots)
+  }
+  spots <- as.data.frame(spots)
+  rownames(spots) <- ids
+  spots
+}

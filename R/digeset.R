@@ -1,0 +1,115 @@
+#' A 2D-DIGE experiment
+#'
+#' A `DigeSet` holds one value per spot and image, with the design and the spots'
+#' positions. It extends [Biobase::ExpressionSet], so `x[spots, images]`,
+#' `exprs()`, `pData()`, `fData()` and limma all work on it.
+#'
+#' `exprs(x)` is always log2. The values as given stay in
+#' `assayDataElement(x, "raw")`, and `dige_steps(x)` lists what has been done
+#' since. A volume or ratio that is zero or negative has no logarithm: it is
+#' missing in `exprs(x)`, and a warning gives the count.
+#'
+#' @section The design:
+#' One row per image, with the column `condition` and, where they apply, `gel`,
+#' `dye`, `sample` and any covariates. Rows are matched to the images by name,
+#' never by position: by the column `image`, or else as `<gel>_<dye>`. Without
+#' `gel`, every image is its own gel. Without `sample`, every image is its own
+#' sample. The condition `pool` or `standard`, in any letter case, marks the
+#' internal standard. Conditions keep their order of first appearance among the
+#' images, unless `condition` is a factor.
+#'
+#' @param values A numeric matrix of spots by images. Its column names name the
+#'   images, and its row names, if any, the spots.
+#' @param design A data frame or a file; see below. With `NULL` the conditions
+#'   are unknown, and the data can be checked and normalised but not tested.
+#' @param x,y Positions on the gel: a master position per spot, or a matrix
+#'   shaped like `values`. For `dige_steps()`, `x` is a `DigeSet`.
+#' @param scale What `values` holds: `"volume"`, `"ratio"`, `"log2"`, `"log10"`
+#'   or `"ln"`.
+#' @param spots A data frame with one row per spot, in the order of `values`.
+#'   Its columns travel with the spots into the results.
+#' @param measures A named list of further matrices shaped like `values`, such as
+#'   `area`, `height` and `slope`.
+#' @param object A `DigeSet`.
+#' @return `DigeSet()` gives a `DigeSet`. `dige_steps()` gives a list with the
+#'   name and settings of each step applied, in order.
+#' @examples
+#' design <- data.frame(
+#'   gel = c("g1", "g1", "g2", "g2"), dye = c("Cy3", "Cy5", "Cy3", "Cy5"),
+#'   condition = c("control", "treated", "treated", "control")
+#' )
+#' volumes <- matrix(2^rnorm(400, 17, 2), 100, 4)
+#' colnames(volumes) <- c("g1_Cy3", "g1_Cy5", "g2_Cy3", "g2_Cy5")
+#' DigeSet(volumes, design, x = runif(100), y = runif(100))
+#' @export
+DigeSet <- function(values, design = NULL, # nolint: object_name_linter.
+                    x = NULL, y = NULL, scale = "volume", spots = NULL,
+                    measures = list()) {
+  check_choice(scale, value_scales)
+  values <- check_values(values)
+  design <- match_design(design, colnames(values))
+  spots <- check_spot_table(spots, rownames(values))
+  assays <- c(
+    list(exprs = as_log2(values, scale), raw = values),
+    check_measures(measures, values)
+  )
+  positions <- check_positions(x, y, values)
+  if (is.matrix(positions$x)) {
+    assays[names(positions)] <- positions
+    positions <- lapply(positions, master_position)
+  }
+  spots[names(positions)] <- positions
+  new("DigeSet",
+    assayData = do.call(Biobase::assayDataNew, assays),
+    phenoData = Biobase::AnnotatedDataFrame(design),
+    featureData = Biobase::AnnotatedDataFrame(spots),
+    scale = scale, format_version = format_version
+  )
+}
+
+#' @rdname DigeSet
+#' @export
+dige_steps <- function(x) {
+  check_class(x, "DigeSet", "read_dige")@steps
+}
+
+#' @rdname DigeSet
+#' @export
+setMethod("show", "DigeSet", function(object) {
+  values <- exprs(object)
+  sizes <- table(conditions_of(object))
+  standards <- sum(is_standard(object))
+  steps <- vapply(object@steps, `[[`, "", "step")
+  dyes <- unique(stats::na.omit(object$dye))
+  print_summary(
+    paste0(
+      "DigeSet: ", count_of(nrow(values), "spot"), ", ",
+      count_of(ncol(values), "image"), " on ",
+      count_of(nlevels(gels_of(object)), "gel")
+    ),
+    conditions = if (length(sizes) > 0) {
+      toString(first_few(paste0(names(sizes), " (", sizes, ")"), 8))
+    } else {
+      "none given"
+    },
+    standard = if (standards > 0) count_of(standards, "image") else "none",
+    dyes = if (length(dyes) > 0) toString(dyes),
+    positions = if (has_positions(object)) "yes" else "none",
+    missing = if (length(values) > 0) {
+      sprintf("%.1f%%", 100 * mean(is.na(values)))
+    },
+    values = paste("log2, read as", object@scale),
+    steps = if (length(steps) > 0) toString(steps)
+  )
+})
+
+# A title, then one aligned line for each field that is not NULL.
+print_summary <- function(title, ...) {
+  fields <- unlist(list(...))
+  writeLines(c(title, paste0("  ", format(names(fields)), "  ", fields)))
+}
+
+master_position <- function(position) {
+  centre <- unname(rowMeans(position, na.rm = TRUE))
+  replace(centre, is.nan(centre), NA)
+}

@@ -1,0 +1,65 @@
+# The one way into Rust: `kernel(rs_something(...))`.
+
+session <- new.env(parent = emptyenv())
+
+.onLoad <- function(libname, pkgname) {
+  session$pid <- Sys.getpid()
+  session$cores <- rs_cores()
+}
+
+# `call` is evaluated only after the threads and instructions are set.
+kernel <- function(call) {
+  simd <- getOption("dige.simd", Sys.getenv("DIGE_SIMD", "auto"))
+  check_choice(simd, c("auto", "portable"), name = "options(dige.simd)")
+  rs_configure(thread_count(), simd == "portable")
+  if (is.list(call) && identical(names(call)[1], "kernel_failure")) {
+    raise_kernel_failure(call$kernel_failure, call$what, call$values)
+  }
+  call
+}
+
+thread_count <- function() {
+  threads <- getOption("dige.threads")
+  if (!is.null(threads)) {
+    return(check_count(threads, max = 1024, name = "options(dige.threads)"))
+  }
+  if (Sys.getpid() != session$pid) {
+    return(1L)
+  }
+  checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
+  if (checking) min(2L, session$cores) else session$cores
+}
+
+# Callers check what they can beforehand, in the user's own terms. These
+# messages are for what only the kernel can find out.
+raise_kernel_failure <- function(kind, what, values) {
+  message <- switch(kind,
+    shape = "{what} has size {values[2]}, but must have size {values[1]}.",
+    too_few = "Too few {what}: {values[2]}, but {values[1]} are needed.",
+    not_finite = "Value {values} of {what} is missing or infinite.",
+    out_of_range = "{values} is out of range for {what}.",
+    degenerate = "The data do not determine {what}.",
+    panic = c("Internal error: {what}", i = "This is a bug in dige.")
+  )
+  dige_abort(message, kind, what = what, values = values)
+}
+
+# Kernels take doubles; R's integer matrices are not.
+as_double <- function(x) {
+  if (!is.double(x)) storage.mode(x) <- "double"
+  x
+}
+
+# Calls `work(chunk)` on successive chunks of `seq_len(n)` and folds the results
+# with `combine`. Between chunks R can draw the bar and notice Ctrl-C.
+fold_chunks <- function(n, size, label, work, combine) {
+  bar <- cli::cli_progress_bar(label, total = n)
+  total <- NULL
+  for (start in seq.int(1, n, by = size)) {
+    chunk <- seq.int(start, min(n, start + size - 1))
+    part <- work(chunk)
+    total <- if (start == 1) part else combine(total, part)
+    cli::cli_progress_update(id = bar, inc = length(chunk))
+  }
+  total
+}

@@ -1,0 +1,15 @@
+//! The numerical kernels of dige. Nothing here knows of R.
+//!
+//! A value that is not finite is a missing value. Results do not depend on the
+//! number of threads: work is cut into pieces by the size of the data alone, and
+//! pieces are combined in order.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+pub mod error;
+pub mod order;
+pub mod simd;
+pub mod threads;
+
+pub use error::{Error, Result};

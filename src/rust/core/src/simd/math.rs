@@ -1,0 +1,81 @@
+//! Logarithm and exponential of eight lanes, to a few units in the last place.
+
+use std::f64::consts::{LOG2_E, SQRT_2};
+
+use super::{Lanes, Select, Simd, SimdBase, SimdFloat};
+
+/// ln 2 in two parts; the first times any exponent is exact.
+const LN_2_HIGH: f64 = 0.693_359_375;
+const LN_2_LOW: f64 = -2.121_944_400_546_905_8e-4;
+const MANTISSA_BITS: u32 = 52;
+/// Adding 2^52 moves a small whole number into the low bits of the mantissa.
+const TWO_52: f64 = (1_u64 << MANTISSA_BITS) as f64;
+const EXPONENT_BIAS: f64 = 1023.0;
+
+/// The natural logarithm of positive, normal, finite lanes. Other lanes give a
+/// meaningless finite number: mask them.
+#[inline(always)]
+pub fn ln<S: Simd>(simd: S, x: Lanes<S>) -> Lanes<S> {
+    let bits = x.to_bits();
+    let exponent =
+        Lanes::from_bits((bits >> MANTISSA_BITS) | TWO_52.to_bits()) - (TWO_52 + EXPONENT_BIAS);
+    let mantissa = Lanes::from_bits((bits & ((1 << MANTISSA_BITS) - 1)) | 1_f64.to_bits());
+    let high = mantissa.simd_gt(SQRT_2);
+    let exponent = high.select(exponent + 1.0, exponent);
+    let mantissa = high.select(mantissa * 0.5, mantissa);
+    // ln m = 2 atanh s = 2 (s + s^3/3 + s^5/5 + ...), with |s| < 0.172.
+    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    let square = s * s;
+    let mut series = Lanes::splat(simd, 2.0 / 19.0);
+    for odd in [17.0, 15.0, 13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0] {
+        series = series.mul_add(square, 2.0 / odd);
+    }
+    exponent.mul_add(LN_2_HIGH, series.mul_add(s, exponent * LN_2_LOW))
+}
+
+/// The exponential. Lanes are first clamped to ±708, so the result is always
+/// positive and finite.
+#[inline(always)]
+pub fn exp<S: Simd>(simd: S, x: Lanes<S>) -> Lanes<S> {
+    const RECIPROCAL_FACTORIALS: [f64; 14] = {
+        let mut terms = [1.0; 14];
+        let mut k = 1;
+        while k < terms.len() {
+            terms[k] = terms[k - 1] / k as f64;
+            k += 1;
+        }
+        terms
+    };
+    let x = x.max(-708.0).min(708.0);
+    let biased = x.mul_add(LOG2_E, TWO_52 + EXPONENT_BIAS);
+    let power = biased - (TWO_52 + EXPONENT_BIAS);
+    let rest = power.mul_add(-LN_2_LOW, power.mul_add(-LN_2_HIGH, x));
+    let mut series = Lanes::splat(simd, 0.0);
+    for &term in RECIPROCAL_FACTORIALS.iter().rev() {
+        series = series.mul_add(rest, term);
+    }
+    series * Lanes::from_bits(biased.to_bits() << MANTISSA_BITS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{LANES, vectorized};
+
+    #[test]
+    fn agree_with_the_standard_library() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for scale in [1e-6, 1.0, 30.0, 700.0] {
+            for _ in 0..500 {
+                let x: [f64; LANES] = std::array::from_fn(|_| scale * (2.0 * rng.f64() - 1.0));
+                let y = x.map(f64::exp);
+                let exps = vectorized!(simd => exp(simd, Lanes::load_array(simd, x)).to_array());
+                let logs = vectorized!(simd => ln(simd, Lanes::load_array(simd, y)).to_array());
+                for lane in 0..LANES {
+                    assert!((exps[lane] / y[lane] - 1.0).abs() < 1e-15);
+                    assert!((logs[lane] / y[lane].ln() - 1.0).abs() < 1e-15);
+                }
+            }
+        }
+    }
+}

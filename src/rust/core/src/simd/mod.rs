@@ -1,0 +1,74 @@
+//! Vector arithmetic, with the instructions chosen at run time.
+//!
+//! A kernel is generic over `S: Simd`, works on [`Lanes`], and is entered through
+//! [`vectorized!`]. Everything between that macro and the arithmetic must be
+//! `#[inline(always)]`, closures too, or it is compiled for the baseline. Enter
+//! the macro inside a rayon task, not around it.
+
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use fearless_simd::Level;
+pub use fearless_simd::prelude::*;
+
+mod math;
+
+pub use math::{exp, ln};
+
+/// Eight doubles, on every instruction set, so that sums keep one order.
+pub type Lanes<S> = fearless_simd::f64x8<S>;
+
+/// A truth value for each lane.
+pub type Mask<S> = fearless_simd::mask64x8<S>;
+
+/// The number of lanes.
+pub const LANES: usize = 8;
+
+/// Storage for one [`Lanes`], aligned so that a load never straddles cache lines.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[repr(align(64))]
+pub struct Pack(pub [f64; LANES]);
+
+impl Pack {
+    /// Loads the pack into a vector.
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Lanes<S> {
+        Lanes::load_array_ref(simd, &self.0)
+    }
+
+    /// Overwrites the pack with a vector.
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, lanes: Lanes<S>) {
+        lanes.store_array(&mut self.0);
+    }
+}
+
+static PORTABLE: LazyLock<AtomicBool> = LazyLock::new(|| {
+    AtomicBool::new(std::env::var_os("DIGE_SIMD").is_some_and(|value| value == "portable"))
+});
+
+/// Restricts kernels to the instructions that every machine of this architecture
+/// has. The environment variable `DIGE_SIMD=portable` sets the starting state.
+pub fn set_portable(portable: bool) {
+    PORTABLE.store(portable, Ordering::Relaxed);
+}
+
+/// The instruction set in use.
+pub fn level() -> Level {
+    if PORTABLE.load(Ordering::Relaxed) {
+        Level::baseline()
+    } else {
+        Level::new()
+    }
+}
+
+/// `vectorized!(simd => kernel(simd, ..))` evaluates the expression with the
+/// instruction set in use.
+#[allow(unused_macros)]
+macro_rules! vectorized {
+    ($simd:pat => $body:expr) => {
+        fearless_simd::dispatch!($crate::simd::level(), $simd => $body)
+    };
+}
+#[allow(unused_imports)]
+pub(crate) use vectorized;

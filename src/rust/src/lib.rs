@@ -1,0 +1,12 @@
+//! R bindings: each function converts its arguments, calls one kernel through
+//! [`call::run`], and converts the result. No statistics live here.
+
+use extendr_api::prelude::*;
+
+mod call;
+mod convert;
+
+extendr_module! {
+    mod dige;
+    use call;
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(dige)
+
+test_check("dige")
