@@ -5,8 +5,10 @@ use extendr_api::prelude::*;
 
 mod call;
 mod convert;
+mod quantile;
 
 extendr_module! {
     mod dige;
     use call;
+    use quantile;
 }

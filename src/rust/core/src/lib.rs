@@ -9,7 +9,9 @@
 
 pub mod error;
 pub mod order;
+pub mod quantile;
 pub mod simd;
+pub mod sort;
 pub mod threads;
 
 pub use error::{Error, Result};
