@@ -2,5 +2,6 @@
 
 rs_configure <- function(threads, portable) .Call(wrap__rs_configure, threads, portable)
 rs_cores <- function() .Call(wrap__rs_cores)
+rs_block_correlations <- function(values, design, block, weights) .Call(wrap__rs_block_correlations, values, design, block, weights)
 rs_quantile_normalize <- function(values) .Call(wrap__rs_quantile_normalize, values)
 rs_column_medians <- function(values) .Call(wrap__rs_column_medians, values)

@@ -5,10 +5,12 @@ use extendr_api::prelude::*;
 
 mod call;
 mod convert;
+mod correlation;
 mod quantile;
 
 extendr_module! {
     mod dige;
     use call;
+    use correlation;
     use quantile;
 }

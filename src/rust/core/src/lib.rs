@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+pub mod correlation;
 pub mod error;
 pub mod order;
 pub mod quantile;
