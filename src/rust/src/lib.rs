@@ -6,11 +6,13 @@ use extendr_api::prelude::*;
 mod call;
 mod convert;
 mod correlation;
+mod loess;
 mod quantile;
 
 extendr_module! {
     mod dige;
     use call;
     use correlation;
+    use loess;
     use quantile;
 }

@@ -9,6 +9,7 @@
 
 pub mod correlation;
 pub mod error;
+pub mod loess;
 pub mod order;
 pub mod quantile;
 pub mod simd;

@@ -1,0 +1,139 @@
+//! The neighbourhoods of eight nearby points at a time.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Point;
+use super::select::smallest;
+use super::tree::{Bounds, Tree};
+use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdMask, vectorized};
+
+/// The tiles in one parallel task.
+pub const TILES_PER_TASK: usize = 8;
+
+/// Eight points to fit at. A last, short tile repeats its last point.
+pub struct Tile {
+    pub centre: [Pack; 2],
+    /// Each neighbourhood's squared radius.
+    pub radius: Pack,
+    /// The sites inside any of the neighbourhoods. Stretches take memory in
+    /// proportion to the perimeter rather than the area.
+    pub neighbours: Vec<Range<u32>>,
+}
+
+impl Tile {
+    /// A site's offset from each point, and its squared distance.
+    #[inline(always)]
+    pub fn offset<S: Simd>(centre: [Lanes<S>; 2], site: Point) -> ([Lanes<S>; 2], Lanes<S>) {
+        let (dx, dy) = (centre[0] - site[0], centre[1] - site[1]);
+        // Not fused, so that every machine agrees on which distances are tied.
+        ([dx, dy], dx * dx + dy * dy)
+    }
+}
+
+/// How far a neighbourhood extends.
+#[derive(Clone, Copy)]
+pub struct Window {
+    /// The rank of the observation on the boundary.
+    pub count: f64,
+    /// What multiplies its squared distance.
+    pub stretch: f64,
+}
+
+/// The tiles of `targets`, whose successive eights should lie close together.
+pub fn tiles(tree: &Tree, targets: &[Point], window: Window) -> Vec<Tile> {
+    targets
+        .par_chunks(LANES)
+        .with_min_len(TILES_PER_TASK)
+        .map_init(
+            Candidates::default,
+            |candidates, targets| vectorized!(simd => candidates.tile(simd, tree, targets, window)),
+        )
+        .collect()
+}
+
+/// The sites that may be in a tile's neighbourhoods.
+#[derive(Default)]
+struct Candidates {
+    stretches: Vec<Range<usize>>,
+    sites: Vec<u32>,
+    mass: Vec<f64>,
+    distances: Vec<Pack>,
+}
+
+impl Candidates {
+    #[inline(always)]
+    fn tile<S: Simd>(&mut self, simd: S, tree: &Tree, targets: &[Point], window: Window) -> Tile {
+        let centre = [0, 1].map(|axis| {
+            Pack(std::array::from_fn(|lane| {
+                targets[lane.min(targets.len() - 1)][axis]
+            }))
+        });
+        let region = Bounds::around(targets.iter().copied());
+        let mut reach = tree.guess_reach(&region, window.count);
+        let (kept, total) = loop {
+            tree.near(&region, reach, &mut self.stretches);
+            let (kept, total) = self.measure(simd, tree, &centre, reach);
+            if total.simd_ge(window.count).all_true() {
+                break (kept, total);
+            }
+            reach = 2.0 * reach + f64::MIN_POSITIVE;
+        };
+        let distances = &self.distances[..kept];
+        let bracket = (Lanes::splat(simd, reach), total);
+        let mass = self.mass.iter().copied();
+        let radius = smallest(simd, distances, mass, window.count, bracket) * window.stretch;
+
+        let mut inside = 0;
+        for (index, distance) in distances.iter().enumerate() {
+            self.sites[inside] = self.sites[index];
+            inside += usize::from(distance.load(simd).simd_lt(radius).any_true());
+        }
+        let neighbours = self.sites[..inside].chunk_by(|a, b| a + 1 == *b);
+        Tile {
+            centre,
+            radius: Pack(radius.to_array()),
+            neighbours: neighbours
+                .map(|run| run[0]..run[0] + run.len() as u32)
+                .collect(),
+        }
+    }
+
+    /// Keeps the sites within `reach` of any point. Gives their number, and the
+    /// mass within reach of each point.
+    #[inline(always)]
+    fn measure<S: Simd>(
+        &mut self,
+        simd: S,
+        tree: &Tree,
+        centre: &[Pack; 2],
+        reach: f64,
+    ) -> (usize, Lanes<S>) {
+        let most = self.stretches.iter().map(Range::len).sum();
+        if self.sites.len() < most {
+            self.sites.resize(most, 0);
+            self.mass.resize(most, 0.0);
+            self.distances.resize(most, Pack::default());
+        }
+        let (sites, masses) = (&mut self.sites[..most], &mut self.mass[..most]);
+        let distances = &mut self.distances[..most];
+        let centre = [centre[0].load(simd), centre[1].load(simd)];
+        let (mut kept, mut total) = (0, Lanes::splat(simd, 0.0));
+        for stretch in &self.stretches {
+            let found = tree.sites[stretch.clone()]
+                .iter()
+                .zip(&tree.mass[stretch.clone()]);
+            for (site, (&point, &mass)) in stretch.clone().zip(found) {
+                let (_, distance) = Tile::offset(centre, point);
+                let within = distance.simd_le(reach);
+                total = within.select(total + mass, total);
+                sites[kept] = site as u32;
+                masses[kept] = mass;
+                distances[kept].store(distance);
+                kept += usize::from(within.any_true());
+            }
+        }
+        (kept, total)
+    }
+}
