@@ -1,0 +1,107 @@
+#' @name dige_normalize
+#' @rdname dige_normalize
+#' @section Kultima's spatial methods:
+#' These remove a dye's bias across the gel, with the robust loess surface of
+#' [ma2D()]. The setting `span` is the share of a gel's spots in each local fit;
+#' by default it is whatever makes that 100 spots.
+#'
+#' * `"sc2d"` subtracts from each dye the surface of its difference from the mean
+#'   of the gel's dyes, however many there are. Only spots seen in every dye have
+#'   that mean, so they alone shape the surfaces; the others are corrected too.
+#'   Each image uses its own positions, if it has them. A gel with a single image
+#'   is left as it is, with a warning, and data with only such gels are refused:
+#'   `"sibr"` works there.
+#' * `"sc2d_quantile"` is `"sc2d"`, then `"sc_quantile"`.
+#' * `"loess2d_scale"` subtracts the surface from each gel's log ratio M, at the
+#'   mean of the two images' positions, then scales the gels as `"loess_scale"`
+#'   does.
+#'
+#' A spot with no position is corrected by the median of the surface, with a
+#' warning. Spots that all lie on one line are fitted along it. Where a whole
+#' neighbourhood has one position, the surface is zero, with a warning.
+NULL
+
+normalize_sc2d <- function(x, span = NULL) {
+  exprs(x) - dye_surfaces(x, span, '"sc2d"')
+}
+
+normalize_sc2d_quantile <- function(x, span = NULL) {
+  quantile_normalize(exprs(x) - dye_surfaces(x, span, '"sc2d_quantile"'))
+}
+
+normalize_loess2d_scale <- function(x, span = NULL) {
+  method <- '"loess2d_scale"'
+  need_positions(x, method, '"loess_scale"')
+  ratios <- gel_ratios(x, method)
+  at <- lapply(image_positions(x), function(axis) {
+    axis[, ratios$red, drop = FALSE] / 2 + axis[, ratios$green] / 2
+  })
+  ratios$M <- ratios$M - spot_surfaces(at, ratios$M, span, method)
+  ratios_to_images(x, scale_ratios(ratios))
+}
+
+# Each dye's spatial bias against its gel's mean: a matrix like exprs(x).
+dye_surfaces <- function(x, span = NULL, method = '"sc2d"') {
+  need_positions(x, method, '"sc_quantile"')
+  need_shared_gels(x, method, '"sibr" or "sc_quantile"')
+  values <- exprs(x)
+  seen <- colSums(is.na(values)) < nrow(values)
+  gels <- lapply(images_by_gel(x), function(images) images[seen[images]])
+  lone <- names(gels)[lengths(gels) == 1]
+  if (length(lone) > 0) {
+    dige_warn(
+      "{method} has no second dye to compare on {.val {first_few(lone)}}, so
+       removes no spatial bias there.", "single_dye"
+    )
+  }
+  gels <- gels[lengths(gels) > 1]
+  images <- unlist(gels, use.names = FALSE)
+  means <- vapply(gels, function(images) {
+    .rowSums(values[, images], nrow(values), length(images)) / length(images)
+  }, numeric(nrow(values))) |> matrix(nrow(values))
+  wanted <- some_columns(values, images)
+  differences <- wanted - means[, rep(seq_along(gels), lengths(gels))]
+  colnames(differences) <- rep(names(gels), lengths(gels))
+  at <- lapply(image_positions(x), some_columns, images)
+  surfaces <- array(0, dim(values), dimnames(values))
+  surfaces[, images] <- spot_surfaces(at, differences, span, method, wanted)
+  surfaces
+}
+
+some_columns <- function(values, columns) {
+  whole <- identical(columns, seq_len(ncol(values)))
+  if (whole) values else values[, columns, drop = FALSE]
+}
+
+# The ma2D() surface of each column of `values`, over the positions `at`, at
+# every cell where `wanted` is known.
+spot_surfaces <- function(at, values, span = NULL, method = "A loess surface",
+                          wanted = values) {
+  counts <- nrow(values) - colSums(is.na(values + at$x + at$y))
+  span <- if (is.null(span)) pmin(1, 100 / counts) else check_span(span)
+  need_neighbours(counts, span, method)
+  fill_unplaced(loess_fit(at$x, at$y, values, span, wanted = wanted), wanted)
+}
+
+# The spots' positions on every image: matrices `x` and `y`, like exprs(x).
+image_positions <- function(x) {
+  spots <- fData(x)
+  lapply(c(x = "x", y = "y"), function(axis) {
+    own <- x@assayData[[axis]]
+    master <- matrix(as.double(spots[[axis]]), nrow(spots), length(x$gel))
+    known <- !is.na(own)
+    if (is.null(own)) master else replace(master, known, own[known])
+  })
+}
+
+fill_unplaced <- function(surfaces, wanted) {
+  unplaced <- which(is.na(surfaces) > is.na(wanted))
+  if (length(unplaced) > 0) {
+    dige_warn(
+      "{count_of(length(unplaced), 'value')} without a position got the median
+       correction of the surface.", "unplaced", count = length(unplaced)
+    )
+    surfaces[unplaced] <- column_medians(surfaces)[col(surfaces)[unplaced]]
+  }
+  surfaces
+}
