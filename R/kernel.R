@@ -5,6 +5,7 @@ session <- new.env(parent = emptyenv())
 .onLoad <- function(libname, pkgname) {
   session$pid <- Sys.getpid()
   session$cores <- rs_cores()
+  follow_limma_arguments(topenv())
 }
 
 # `call` is evaluated only after the threads and instructions are set.

@@ -20,15 +20,18 @@ quantile_normalize <- function(values) {
   }
   normalized <- withCallingHandlers(
     kernel(rs_quantile_normalize(as_double(values))),
-    dige_error_too_few = function(error) refuse_sparse_images(values)
+    dige_error_too_few = function(error) check_image_counts(values)
   )
   attributes(normalized) <- attributes(values)
   normalized
 }
 
-refuse_sparse_images <- function(values) {
+check_image_counts <- function(values) {
   counts <- colSums(!is.na(values))
   sparse <- which(counts < min(2, nrow(values)))
+  if (length(sparse) == 0) {
+    return()
+  }
   found <- paste(
     column_labels(values)[sparse], "has", count_of(counts[sparse], "value")
   )
@@ -36,7 +39,7 @@ refuse_sparse_images <- function(values) {
     "Quantile normalisation needs at least two values on every image.",
     x = "{first_few(found)}.",
     i = "Leave out {cli::qty(length(found))}{?that image/those images}."
-  ), "too_few", images = found)
+  ), "too_few")
 }
 
 column_labels <- function(values) {

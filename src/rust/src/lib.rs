@@ -7,6 +7,7 @@ mod call;
 mod convert;
 mod correlation;
 mod loess;
+mod lowess;
 mod quantile;
 
 extendr_module! {
@@ -14,5 +15,6 @@ extendr_module! {
     use call;
     use correlation;
     use loess;
+    use lowess;
     use quantile;
 }

@@ -10,6 +10,7 @@
 pub mod correlation;
 pub mod error;
 pub mod loess;
+pub mod lowess;
 pub mod order;
 pub mod quantile;
 pub mod simd;

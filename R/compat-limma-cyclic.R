@@ -1,0 +1,100 @@
+#' Cyclic loess normalisation, as in limma
+#'
+#' A replacement for [limma::normalizeCyclicLoess()]. It removes the trend of
+#' the columns' differences with their mean, by [loessFit()] curves.
+#'
+#' @section Arguments:
+#' These differ between versions of limma. dige takes their order and defaults
+#' from the version that is installed; `args(normalizeCyclicLoess)` shows them.
+#'
+#' * `x`: a matrix of log values, or anything that `as.matrix()` makes one of.
+#' * `weights`: a prior weight for each row.
+#' * `span`: the share of the rows in each window.
+#' * `iterations`: the number of cycles.
+#' * `method`: `"fast"` compares each column with the mean of all. `"pairs"`
+#'   corrects each pair of columns in turn. `"affy"` compares all pairs before it
+#'   corrects any.
+#'
+#' A call that turns on a newer argument, such as `adaptive.span`, is passed on
+#' to limma.
+#'
+#' @usage NULL
+#' @return A matrix shaped like `x`.
+#' @seealso [dige-dropins]
+#' @examples
+#' level <- rnorm(500, 16, 2)
+#' values <- cbind(level, 1.1 * level, level + 1) + rnorm(1500, sd = 0.1)
+#' colMeans(normalizeCyclicLoess(values))
+#' @export
+normalizeCyclicLoess <- function(x, # nolint: object_name_linter.
+                                 weights = NULL, span = 0.7, iterations = 3,
+                                 method = "fast") {
+  x <- as_numeric_matrix(x)
+  given <- mget(names(formals()))
+  newer <- setdiff(names(given), names(formals(cyclic_loess)))
+  if (!all(vapply(given[newer], isFALSE, NA))) {
+    return(by_limma(do.call(limma::normalizeCyclicLoess, given)))
+  }
+  cyclic_loess(x, weights, span, iterations, method)
+}
+
+# Called as the package loads, so that no upgrade of limma leaves it behind.
+follow_limma_arguments <- function(namespace) {
+  formals(namespace$normalizeCyclicLoess) <- # nolint: object_name_linter.
+    formals(limma::normalizeCyclicLoess)
+}
+
+cyclic_loess <- function(x, weights, span, iterations, method) {
+  cycle <- switch(match_option(method, c("fast", "affy", "pairs")),
+    fast = cycle_against_mean,
+    affy = cycle_pairs_at_once,
+    pairs = cycle_pairs_in_turn
+  )
+  check_number(span, min = 0)
+  check_number(iterations, min = 1, max = 1e4)
+  if (!is.null(weights)) weights <- as_points(weights, nrow(x))
+  warn_unsmoothed(x, span)
+  curves <- function(m, a) lowess_curves(m, a, weights, span)
+  for (iteration in seq_len(iterations)) x <- cycle(x, curves)
+  x
+}
+
+cycle_against_mean <- function(x, curves) {
+  a <- rowMeans(x, na.rm = TRUE)
+  x - curves(x - a, a)
+}
+
+cycle_pairs_in_turn <- function(x, curves) {
+  for (round in pair_rounds(ncol(x))) {
+    half <- pair_curves(x, round, curves) / 2
+    x[, round$i] <- x[, round$i] + half
+    x[, round$j] <- x[, round$j] - half
+  }
+  x
+}
+
+cycle_pairs_at_once <- function(x, curves) {
+  corrected <- x
+  for (round in pair_rounds(ncol(x))) {
+    share <- pair_curves(x, round, curves) / ncol(x)
+    corrected[, round$i] <- corrected[, round$i] + share
+    corrected[, round$j] <- corrected[, round$j] - share
+  }
+  corrected
+}
+
+pair_curves <- function(x, round, curves) {
+  first <- x[, round$i, drop = FALSE]
+  second <- x[, round$j, drop = FALSE]
+  curves(second - first, (first + second) / 2)
+}
+
+# The pairs i < j, in rounds of equal i + j. No column is in two pairs of a round,
+# so they can be fitted together, and each column meets the others in the order
+# that two nested loops would give.
+pair_rounds <- function(n) {
+  lapply(seq_len(max(0, 2 * n - 3)) + 2, function(total) {
+    i <- seq(max(1, total - n), (total - 1) %/% 2)
+    list(i = i, j = total - i)
+  })
+}

@@ -1,0 +1,98 @@
+# What dige passes on from limma unchanged. NAMESPACE and the help page are both
+# made from these lists. The names are imported, never copied, so they always
+# mean the installed limma's functions.
+
+limma_functions <- list(
+  "Reading and describing data" = c(
+    "read.maimages", "read.columns", "readTargets", "readGAL", "readSpotTypes",
+    "controlStatus", "getLayout", "getSpacing", "getEAWP", "printorder",
+    "gridr", "gridc", "spotr", "spotc", "wtarea", "wtflags", "modifyWeights",
+    "asMatrixWeights", "removeExt", "strsplit2", "trimWhiteSpace", "makeUnique",
+    "isNumeric", "printHead"
+  ),
+  "Converting and averaging" = c(
+    "MA.RG", "RG.MA", "as.MAList", "exprs.MA", "avearrays", "avedups",
+    "avereps", "unwrapdups", "uniquegenelist"
+  ),
+  "Other corrections" = c(
+    "backgroundCorrect", "backgroundCorrect.matrix", "normexp.fit",
+    "normexp.signal", "nec", "neqc", "normalizeMedianAbsValues",
+    "normalizeMedianValues", "normalizeRobustSpline", "normalizeForPrintorder",
+    "removeBatchEffect", "wsva"
+  ),
+  "Designs and contrasts" = c(
+    "modelMatrix", "uniqueTargets", "targetsA2C", "designI2A", "designI2M",
+    "blockDiag", "is.fullrank", "nonEstimable", "makeContrasts",
+    "contrasts.fit", "contrastAsCoef"
+  ),
+  "Weights and other fits" = c(
+    "arrayWeights", "arrayWeightsQuick", "printtipWeights", "voom", "vooma",
+    "voomaByGroup", "voomWithQualityWeights", "lm.series", "gls.series", "mrlm",
+    "lmscFit", "intraspotCorrelation", "selectModel"
+  ),
+  "Tests and tables" = c(
+    "eBayes", "treat", "squeezeVar", "fitFDist", "fitFDistRobustly", "topTable",
+    "topTreat", "decideTests", "classifyTestsF", "write.fit", "vennCounts",
+    "propTrueNull", "convest", "predFCm", "genas", "poolVar"
+  ),
+  "Sets" = c(
+    "ids2indices", "camera", "cameraPR", "roast", "mroast", "fry", "romer",
+    "topRomer", "geneSetTest", "wilcoxGST", "interGeneCorrelation",
+    "rankSumTestWithCorrelation", "goana", "kegga", "topGO", "topKEGG"
+  ),
+  "Plots" = c(
+    "plotMA", "plotMA3by2", "plotMD", "mdplot", "plotDensities", "plotFB",
+    "plotPrintTipLoess", "plotPrintorder", "imageplot", "imageplot3by2",
+    "plotMDS", "plotRLDF", "plotSA", "plotWithHighlights", "plotlines",
+    "volcanoplot", "vennDiagram", "heatDiagram", "coolmap", "barcodeplot",
+    "qqt", "qqf"
+  ),
+  "Numerical helpers" = c(
+    "weighted.median", "tricubeMovingAverage", "chooseLowessSpan",
+    "trigammaInverse", "zscore", "zscoreT", "tZscore", "auROC"
+  )
+)
+
+limma_classes <- c(
+  "EList", "EListRaw", "MAList", "MArrayLM", "RGList", "TestResults"
+)
+
+limma_directives <- function() {
+  functions <- unlist(limma_functions, use.names = FALSE)
+  c(
+    sprintf("importFrom(limma,%s)", functions),
+    sprintf("export(%s)", functions),
+    sprintf("importClassesFrom(limma,%s)", limma_classes),
+    sprintf("exportClasses(%s)", limma_classes)
+  )
+}
+
+limma_help_tags <- function() {
+  links <- vapply(limma_functions, function(functions) {
+    paste0("[limma::", functions, "()]", collapse = ",\n")
+  }, "")
+  aliases <- c(unlist(limma_functions), paste0(limma_classes, "-class"))
+  c(
+    paste("@aliases", paste(aliases, collapse = " ")),
+    "@section Functions:", paste0("* ", names(links), ": ", links, "."),
+    "@section Classes:", paste0(toString(paste0("`", limma_classes, "`")), ".")
+  )
+}
+
+#' limma's functions and classes, re-exported
+#'
+#' These are limma's own, so that a limma script needs only `library(dige)`.
+#' Follow the links for their help. Those that fit a model inside, such as
+#' `removeBatchEffect()`, do so at limma's speed. For anything else in limma,
+#' write `limma::` before its name.
+#'
+#' @name limma-reexports
+#' @eval limma_help_tags()
+#' @evalNamespace limma_directives()
+#' @return What limma's help says.
+#' @seealso [dige-dropins], for the functions that dige replaces.
+#' @examples
+#' makeContrasts(treated - control, levels = c("control", "treated"))
+#' MA.RG(new("RGList", list(R = cbind(c(8, 2)), G = cbind(c(2, 2)))))
+#' @keywords internal
+NULL

@@ -1,0 +1,31 @@
+#' @name dige_normalize
+#' @rdname dige_normalize
+#' @section Kultima's loess and scale:
+#' `"loess_scale"` works on each gel's M, the log2 ratio of its two samples, and
+#' A, their mean. It subtracts the [loessFit()] curve of M on A, with
+#' `span = 0.3`, and then scales M to one median absolute value on all gels, and
+#' A likewise. These are limma's `normalizeWithinArrays(method = "loess")` and
+#' `normalizeBetweenArrays(method = "scale")`.
+#'
+#' The standard of a three-dye gel is left as it is, so follow this method with
+#' a model that compares the two samples. On a two-dye gel the standard stands
+#' in for a sample. A spot seen in one of the two dyes alone has no M: it becomes
+#' missing, with a warning. A gel with under four spots to a window is refused.
+NULL
+
+normalize_loess_scale <- function(x, span = 0.3) {
+  check_number(span, min = 0, max = 1)
+  ratios <- gel_ratios(x, "\"loess_scale\"")
+  counts <- colSums(!is.na(ratios$M))
+  sparse <- names(counts)[too_few_to_smooth(counts, span)]
+  if (length(sparse) > 0) {
+    dige_abort(c(
+      "At span {span}, \"loess_scale\" needs {ceiling(min_lowess_window / span)}
+       spots in both dyes of each gel.",
+      x = "There are fewer on {.val {first_few(sparse)}}.",
+      i = "Raise {.arg span}, or leave those gels out."
+    ), "too_few")
+  }
+  ratios$M <- ratios$M - lowess_curves(ratios$M, ratios$A, span = span)
+  ratios_to_images(x, scale_ratios(ratios))
+}

@@ -1,0 +1,37 @@
+test_that("each method equals limma's, with weights and missing values", {
+  withr::local_seed(1)
+  for (method in c("fast", "pairs", "affy")) {
+    for (images in c(2, 3, 6)) {
+      values <- random_log_values(150, images, sample(c(0, 0.05), 1))
+      expect_like_limma("normalizeCyclicLoess", values, method = method)
+      expect_like_limma(
+        "normalizeCyclicLoess", values, random_weights(150), 0.5,
+        iterations = 2, method = method
+      )
+    }
+  }
+})
+
+test_that("it takes whatever as.matrix() does", {
+  withr::local_seed(2)
+  values <- random_log_values()
+  expect_like_limma("normalizeCyclicLoess", Biobase::ExpressionSet(values))
+  expect_like_limma("normalizeCyclicLoess", new("EList", list(E = values)))
+  expect_like_limma("normalizeCyclicLoess", as.data.frame(values))
+})
+
+test_that("an argument of a newer limma is honoured", {
+  skip_if_not("adaptive.span" %in% names(formals(limma::normalizeCyclicLoess)))
+  withr::local_seed(3)
+  values <- random_log_values()
+  expect_like_limma("normalizeCyclicLoess", values, adaptive.span = TRUE)
+  expect_like_limma("normalizeCyclicLoess", values, NULL, 0.5, FALSE, 1)
+})
+
+test_that("awkward values give a result or a refusal", {
+  withr::local_seed(4)
+  for (method in c("fast", "pairs", "affy")) {
+    expect_copes(function(x) normalizeCyclicLoess(x, method = method))
+  }
+  expect_error(normalizeCyclicLoess(diag(9), 1:2), "`weights`")
+})

@@ -1,0 +1,25 @@
+test_that("re-exports are the installed limma's own functions", {
+  functions <- unlist(limma_functions, use.names = FALSE)
+  same <- vapply(functions, function(name) {
+    identical(getExportedValue("dige", name), getExportedValue("limma", name))
+  }, NA)
+  expect_identical(functions[!same], character())
+})
+
+test_that("limma's classes are exported", {
+  exported <- getNamespaceExports("dige")
+  expect_true(all(vapply(limma_classes, classMetaName, "") %in% exported))
+})
+
+test_that("each replacement has the installed limma's arguments", {
+  replaced <- c(
+    "loessFit", "weightedLowess", "normalizeWithinArrays",
+    "normalizeBetweenArrays", "normalizeQuantiles", "normalizeCyclicLoess"
+  )
+  for (name in replaced) {
+    expect_identical(
+      formals(getExportedValue("dige", name)),
+      formals(getExportedValue("limma", name))
+    )
+  }
+})
