@@ -22,8 +22,8 @@ log values, or an \code{EListRaw}. Two colours: an \code{RGList} or \code{MAList
 \item{method}{\code{"none"}, or one of those below. The default is \code{"quantile"} for
 one channel and \code{"Aquantile"} for two.}
 
-\item{targets}{For \code{"Tquantile"}: a table with the columns \code{Cy3} and \code{Cy5}, or
-the green channels' targets followed by the red channels'.}
+\item{targets}{For \code{"Tquantile"}: a data frame with \code{Cy3} and \code{Cy5}, or the
+green channels' targets followed by the red channels'.}
 
 \item{cyclic.method}{The \code{method} of \code{\link[=normalizeCyclicLoess]{normalizeCyclicLoess()}}.}
 
@@ -54,7 +54,8 @@ with missing values has its own stretched over the whole distribution.
 \item \code{"Aquantile"}, \code{"Gquantile"}, \code{"Rquantile"}: one distribution for A, for the
 green channel or for the red. M does not change.
 \item \code{"Tquantile"}: one distribution for the channels of each target.
-\item \code{"cyclicloess"}: see \code{\link[=normalizeCyclicLoess]{normalizeCyclicLoess()}}.
+\item \code{"cyclicloess"}: see \code{\link[=normalizeCyclicLoess]{normalizeCyclicLoess()}}. As in limma, it does nothing
+to two-colour data.
 }
 }
 
