@@ -78,3 +78,5 @@ describe_value <- function(x) {
     paste0("of class ", class(x)[1], " and length ", length(x))
   }
 }
+
+`%||%` <- function(x, default) if (is.null(x)) default else x

@@ -6,8 +6,10 @@ use extendr_api::prelude::*;
 mod call;
 mod convert;
 mod correlation;
+mod linear;
 mod loess;
 mod lowess;
+mod permutation;
 mod quantile;
 
 extendr_module! {
@@ -16,5 +18,6 @@ extendr_module! {
     use correlation;
     use loess;
     use lowess;
+    use linear;
     use quantile;
 }

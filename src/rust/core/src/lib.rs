@@ -9,9 +9,12 @@
 
 pub mod correlation;
 pub mod error;
+pub mod linear;
 pub mod loess;
 pub mod lowess;
+pub mod moderation;
 pub mod order;
+pub mod permutation;
 pub mod quantile;
 pub mod simd;
 pub mod sort;

@@ -1,0 +1,236 @@
+//! Moderated t-statistics and log odds of change, by the moment estimators of
+//! Smyth (2004), *Statistical Applications in Genetics and Molecular Biology* 3, 3.
+//!
+//! Each lane holds a whole analysis, so eight permutations are moderated at once.
+
+mod effect;
+mod student;
+mod variance;
+
+use ndarray::{Array2, ShapeBuilder};
+
+use crate::linear::Fit;
+use crate::simd::{Lanes, Mask, Pack, Select, Simd, SimdBase, SimdFloat, SimdMask, ln, vectorized};
+use effect::{Candidates, Statistics, effect_variance};
+use variance::{LogMoments, VariancePrior, variance_prior};
+
+/// The share of spots assumed to be changed.
+const CHANGED: f64 = 0.01;
+/// Limits on the standard deviation of a changed spot's log2 fold change.
+const EFFECT_SD_RANGE: [f64; 2] = [0.1, 4.0];
+/// Past these prior degrees of freedom, the lods takes its normal form.
+const NORMAL_DF: f64 = 1e6;
+/// A residual variance below this is rounding error: the spot is constant.
+const CONSTANT: f64 = 1e-12;
+
+/// Which spots are tested.
+#[derive(Debug, Clone, Copy)]
+pub struct KeepRule {
+    /// The fewest residual degrees of freedom.
+    pub min_df: f64,
+    /// Whether a spot must estimate every contrast to be tested in any.
+    pub every_contrast: bool,
+}
+
+/// The unmoderated fits of all spots. NaN marks what is not tested.
+pub(crate) struct Estimates {
+    rule: KeepRule,
+    log_moments: LogMoments,
+    df: Vec<Pack>,
+    /// Zero for a spot that says nothing of the prior.
+    variance: Vec<Pack>,
+    /// One over each unscaled variance, contrast after contrast.
+    precision: Vec<Pack>,
+    candidates: Candidates,
+}
+
+impl Estimates {
+    pub fn new(spots: usize, contrasts: usize, max_df: usize, rule: KeepRule) -> Self {
+        Self {
+            rule,
+            log_moments: LogMoments::new(max_df),
+            df: vec![Pack::default(); spots],
+            variance: vec![Pack::default(); spots],
+            precision: vec![Pack::default(); spots * contrasts],
+            candidates: Candidates::default(),
+        }
+    }
+
+    /// Records a contrast, with NaN for `unscaled` where it is not estimable. Gives
+    /// its t² at unit variance, which [`Self::moderate`] takes.
+    #[inline(always)]
+    pub fn set_contrast<S: Simd>(
+        &mut self,
+        spot: usize,
+        contrast: usize,
+        value: Lanes<S>,
+        unscaled: Lanes<S>,
+    ) -> Lanes<S> {
+        let precision = unscaled.recip();
+        self.precision[contrast * self.df.len() + spot].store(precision);
+        value * value * precision
+    }
+
+    /// Records a spot's residuals, after its contrasts, and applies the rule.
+    #[inline(always)]
+    pub fn set_residuals<S: Simd>(
+        &mut self,
+        simd: S,
+        spot: usize,
+        variance: Lanes<S>,
+        df: Lanes<S>,
+    ) {
+        let (mut every, mut any) = (Mask::splat(simd, true), Mask::splat(simd, false));
+        let mut cell = spot;
+        while let Some(precision) = self.precision.get(cell) {
+            let estimable = precision.load(simd).simd_gt(0.0);
+            every &= estimable;
+            any |= estimable;
+            cell += self.df.len();
+        }
+        let kept =
+            df.simd_ge(self.rule.min_df) & if self.rule.every_contrast { every } else { any };
+        let varies = df.simd_gt(0.0) & variance.simd_gt(CONSTANT);
+        let variance = varies.select(variance, Lanes::splat(simd, 0.0));
+        self.variance[spot].store(kept.select(variance, Lanes::splat(simd, f64::NAN)));
+        self.df[spot].store(df.max(0.0));
+    }
+
+    /// Turns `scores`, contrast after contrast, from t² at unit variance into lods.
+    /// Leaves the moderated precision in `variance`, and the total in `df`.
+    #[inline(always)]
+    pub fn moderate<S: Simd>(&mut self, simd: S, scores: &mut [Pack]) -> VariancePrior {
+        let prior = variance_prior(simd, self);
+        self.shrink(simd, &prior);
+        let spots = self.df.len().max(1);
+        let normal = prior.df.load(simd).simd_gt(NORMAL_DF);
+        for (scores, precision) in scores.chunks_mut(spots).zip(self.precision.chunks(spots)) {
+            for (score, weight) in scores.iter_mut().zip(&self.variance) {
+                score.store(score.load(simd) * weight.load(simd));
+            }
+            let statistics = Statistics {
+                squares: scores,
+                df: &self.df,
+                precision,
+            };
+            let effect = effect_variance(
+                simd,
+                statistics,
+                prior.variance.load(simd),
+                &mut self.candidates,
+            );
+            for ((score, df), precision) in scores.iter_mut().zip(&self.df).zip(precision) {
+                let ratio = effect.mul_add(precision.load(simd), 1.0);
+                score.store(lods(simd, score.load(simd), df.load(simd), ratio, normal));
+            }
+        }
+        prior
+    }
+
+    #[inline(always)]
+    fn shrink<S: Simd>(&mut self, simd: S, prior: &VariancePrior) {
+        let (prior_df, prior_variance) = (prior.df.load(simd), prior.variance.load(simd));
+        let mut pooled = Lanes::splat(simd, 0.0);
+        for (variance, df) in self.variance.iter().zip(&self.df) {
+            pooled = variance
+                .load(simd)
+                .simd_gt(0.0)
+                .select(pooled + df.load(simd), pooled);
+        }
+        let (certain, limit) = (prior_df.is_infinite(), prior_variance.recip());
+        for (variance, df) in self.variance.iter_mut().zip(&mut self.df) {
+            let (own, own_df) = (variance.load(simd), df.load(simd));
+            let total = own_df + prior_df;
+            let weight = certain.select(
+                limit,
+                total / own.mul_add(own_df, prior_df * prior_variance),
+            );
+            let tested = own.simd_ge(0.0) & weight.is_finite();
+            variance.store(tested.select(weight, Lanes::splat(simd, f64::NAN)));
+            df.store(total.min(pooled));
+        }
+    }
+}
+
+/// The log odds of change. `ratio` is the variance of the estimate for a changed
+/// spot over that for an unchanged one.
+#[inline(always)]
+fn lods<S: Simd>(
+    simd: S,
+    square: Lanes<S>,
+    df: Lanes<S>,
+    ratio: Lanes<S>,
+    normal: Mask<S>,
+) -> Lanes<S> {
+    let mut evidence = (df + 1.0) * ln(simd, (square + df) * ratio / df.mul_add(ratio, square));
+    if normal.any_true() {
+        evidence = normal.select(square - square / ratio, evidence);
+    }
+    let lods = (evidence - ln(simd, ratio)).mul_add(0.5, (CHANGED / (1.0 - CHANGED)).ln());
+    square.simd_ge(0.0).select(lods, square)
+}
+
+/// The moderated fit. NaN marks what is not tested.
+#[derive(Debug, Clone)]
+pub struct Moderated {
+    /// The prior's degrees of freedom, which may be infinite.
+    pub prior_df: f64,
+    /// The prior variance.
+    pub prior_variance: f64,
+    /// Each spot's moderated variance.
+    pub variance: Vec<f64>,
+    /// Its degrees of freedom.
+    pub df: Vec<f64>,
+    /// Whether the spot was kept out of the prior for being constant.
+    pub constant: Vec<bool>,
+    /// Spots by contrasts.
+    pub lods: Array2<f64>,
+}
+
+/// Moderates the fits of the spots that `rule` keeps.
+pub fn moderate(fit: &Fit, rule: KeepRule) -> Moderated {
+    vectorized!(simd => moderate_with(simd, fit, rule))
+}
+
+#[inline(always)]
+fn moderate_with<S: Simd>(simd: S, fit: &Fit, rule: KeepRule) -> Moderated {
+    let (spots, contrasts) = fit.estimates.dim();
+    let max_df = fit.df.iter().copied().fold(0.0, f64::max) as usize;
+    let mut estimates = Estimates::new(spots, contrasts, max_df, rule);
+    let mut scores = vec![Pack::default(); spots * contrasts];
+    for spot in 0..spots {
+        for contrast in 0..contrasts {
+            let value = Lanes::splat(simd, fit.estimates[[spot, contrast]]);
+            let unscaled = Lanes::splat(simd, fit.unscaled[[spot, contrast]]);
+            scores[contrast * spots + spot]
+                .store(estimates.set_contrast(spot, contrast, value, unscaled));
+        }
+        estimates.set_residuals(
+            simd,
+            spot,
+            Lanes::splat(simd, fit.variance[spot]),
+            Lanes::splat(simd, fit.df[spot]),
+        );
+    }
+    let constant = estimates
+        .variance
+        .iter()
+        .zip(&fit.df)
+        .map(|(pack, &df)| pack.0[0] == 0.0 && df > 0.0)
+        .collect();
+    let prior = estimates.moderate(simd, &mut scores);
+    Moderated {
+        prior_df: prior.df.0[0],
+        prior_variance: prior.variance.0[0],
+        variance: estimates
+            .variance
+            .iter()
+            .map(|weight| weight.0[0].recip())
+            .collect(),
+        df: estimates.df.iter().map(|df| df.0[0]).collect(),
+        constant,
+        lods: Array2::from_shape_fn((spots, contrasts).f(), |(spot, contrast)| {
+            scores[contrast * spots + spot].0[0]
+        }),
+    }
+}

@@ -1,0 +1,282 @@
+//! The moderated linear model under relabellings, with relabellings in the lanes.
+//!
+//! Labels change `X` alone. So `V⁻¹ y` and `y' V⁻¹ y` are computed once, and
+//! `X' V⁻¹ X` is put together from [`Pieces`].
+
+use ndarray::ArrayView2;
+
+use super::pieces::Pieces;
+use super::{Model, Relabellings, Shape, check_indices};
+use crate::error::{check_finite, check_len};
+use crate::linear::{Blocks, Contrast, Factor, row_start};
+use crate::moderation::{Estimates, KeepRule};
+use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, vectorized};
+use crate::{Error, Result};
+
+/// Spots whose `X' V⁻¹ y` are summed together, to share the loads of `X`.
+const TILE: usize = 8;
+
+/// An observation whose row of the design follows the images' labels.
+#[derive(Debug, Clone, Copy)]
+pub struct Observation {
+    /// Its row.
+    pub row: usize,
+    /// The image measured.
+    pub image: usize,
+    /// For a log ratio, the image below the line.
+    pub reference: Option<usize>,
+}
+
+/// A model whose design is `fixed`, plus, in its last columns, the `labels` that
+/// a relabelling gives to each [`Observation`]'s images.
+pub struct LinearModel<'a> {
+    fixed: ArrayView2<'a, f64>,
+    labels: ArrayView2<'a, f64>,
+    moving: Vec<Observation>,
+    contrasts: Vec<Contrast>,
+    rule: KeepRule,
+    pieces: Pieces,
+    /// By spot: `fixed' V⁻¹ y`, then `y' V⁻¹ y`, then the number of values.
+    constants: Vec<f64>,
+    /// `V⁻¹ y`, by tile of spots and moving observation.
+    whitened: Vec<[f64; TILE]>,
+    spots: usize,
+}
+
+impl<'a> LinearModel<'a> {
+    /// `values` is spots by observations, `fixed` observations by coefficients,
+    /// `labels` images by the last coefficients, and `contrasts` coefficients by
+    /// contrasts.
+    ///
+    /// # Errors
+    /// If the shapes disagree, or the design or contrasts have missing values.
+    pub fn new(
+        values: ArrayView2<f64>,
+        blocks: &Blocks,
+        fixed: ArrayView2<'a, f64>,
+        labels: ArrayView2<'a, f64>,
+        moving: Vec<Observation>,
+        contrasts: ArrayView2<f64>,
+        rule: KeepRule,
+    ) -> Result<Self> {
+        let ((spots, observations), columns) = (values.dim(), fixed.ncols());
+        check_len("design", observations, fixed.nrows())?;
+        check_len("block", observations, blocks.observations())?;
+        check_finite("design", fixed.iter().chain(&labels))?;
+        if moving.is_empty() || !(1..=columns).contains(&labels.ncols()) {
+            return Err(Error::Degenerate {
+                what: "labels to permute",
+            });
+        }
+        for observation in &moving {
+            check_indices("rows", &[observation.row], observations)?;
+            check_indices(
+                "images",
+                &[observation.image, observation.reference.unwrap_or(0)],
+                labels.nrows(),
+            )?;
+        }
+
+        let mut constants = Vec::with_capacity(spots * (columns + 2));
+        let mut whitened = vec![[0.0; TILE]; spots.div_ceil(TILE) * moving.len()];
+        let mut weighted = ndarray::Array1::zeros(observations);
+        for (spot, values) in values.outer_iter().enumerate() {
+            let (mut squares, mut count) = (0.0, 0);
+            weighted.fill(0.0);
+            for block in blocks.members() {
+                let present = || block.iter().copied().filter(|&row| values[row].is_finite());
+                let shared =
+                    blocks.share(present().count()) * present().map(|row| values[row]).sum::<f64>();
+                for row in present() {
+                    weighted[row] = (values[row] - shared) / (1.0 - blocks.correlation());
+                    squares += weighted[row] * values[row];
+                    count += 1;
+                }
+            }
+            constants.extend(
+                fixed
+                    .columns()
+                    .into_iter()
+                    .map(|column| column.dot(&weighted)),
+            );
+            constants.extend([squares, f64::from(count)]);
+            for (tile, observation) in whitened[spot / TILE * moving.len()..]
+                .iter_mut()
+                .zip(&moving)
+            {
+                tile[spot % TILE] = weighted[observation.row];
+            }
+        }
+        let contrasts = Contrast::all(contrasts, columns)?;
+        let pieces = Pieces::new(values, blocks, columns);
+        Ok(Self {
+            fixed,
+            labels,
+            moving,
+            contrasts,
+            rule,
+            pieces,
+            constants,
+            whitened,
+            spots,
+        })
+    }
+
+    /// Lays out the eight designs by rows, and their moving parts by columns.
+    fn relabel(&self, relabellings: Relabellings, scratch: &mut Scratch) {
+        let (columns, labelled) = (self.fixed.ncols(), self.labels.ncols());
+        for (pack, &entry) in scratch.design.iter_mut().zip(self.fixed) {
+            *pack = Pack([entry; LANES]);
+        }
+        for (index, observation) in self.moving.iter().enumerate() {
+            for column in 0..labelled {
+                let labels = self.labels.column(column);
+                let entries = relabellings.map(|from| {
+                    labels[from[observation.image]]
+                        - observation
+                            .reference
+                            .map_or(0.0, |image| labels[from[image]])
+                });
+                scratch.moved[column * self.moving.len() + index] = Pack(entries);
+                let cell = &mut scratch.design[(observation.row + 1) * columns - labelled + column];
+                cell.0
+                    .iter_mut()
+                    .zip(entries)
+                    .for_each(|(cell, entry)| *cell += entry);
+            }
+        }
+    }
+
+    /// Fits every spot. `triangle` and `work` are sized for the columns; when those
+    /// are a constant, the compiler keeps the whole factorisation in registers.
+    #[inline(always)]
+    fn fit_spots<S: Simd>(
+        &self,
+        simd: S,
+        triangle: &mut [Lanes<S>],
+        work: &mut [Lanes<S>],
+        scratch: &mut Scratch,
+        scores: &mut [Pack],
+    ) {
+        let columns = work.len();
+        let size = row_start(columns);
+        let first = self
+            .contrasts
+            .iter()
+            .map(Contrast::leading_zeros)
+            .min()
+            .unwrap_or(0);
+        let missing = Lanes::splat(simd, f64::NAN);
+        let mut products = vec![[Lanes::splat(simd, 0.0); TILE]; columns];
+        for (spot, constants) in self.constants.chunks_exact(columns + 2).enumerate() {
+            if spot % TILE == 0 {
+                self.multiply(
+                    simd,
+                    spot / TILE,
+                    &scratch.moved,
+                    &mut products[columns - self.labels.ncols()..],
+                );
+            }
+            self.pieces
+                .sum(simd, &scratch.table, spot, &mut triangle[..size]);
+            for column in 0..columns {
+                triangle[size + column] = products[column][spot % TILE] + constants[column];
+            }
+            triangle[size + columns] = Lanes::splat(simd, constants[columns]);
+
+            let mut factor = Factor {
+                simd,
+                columns,
+                triangle,
+            };
+            factor.decompose(work);
+            for (index, contrast) in self.contrasts.iter().enumerate() {
+                let estimate = factor.estimate(contrast, first, work);
+                let unscaled = estimate.estimable.select(estimate.unscaled, missing);
+                scores[index * self.spots + spot].store(scratch.estimates.set_contrast(
+                    spot,
+                    index,
+                    estimate.value,
+                    unscaled,
+                ));
+            }
+            let df = -factor.rank() + constants[columns + 1];
+            scratch
+                .estimates
+                .set_residuals(simd, spot, factor.residual_squares() / df, df);
+        }
+    }
+
+    /// The moving part of `X' V⁻¹ y` for one tile of spots.
+    #[inline(always)]
+    fn multiply<S: Simd>(
+        &self,
+        simd: S,
+        tile: usize,
+        moved: &[Pack],
+        products: &mut [[Lanes<S>; TILE]],
+    ) {
+        let whitened = &self.whitened[tile * self.moving.len()..];
+        for (product, column) in products
+            .iter_mut()
+            .zip(moved.chunks_exact(self.moving.len()))
+        {
+            let mut sums = [Lanes::splat(simd, 0.0); TILE];
+            for (entry, values) in column.iter().zip(whitened) {
+                for (sum, &value) in sums.iter_mut().zip(values) {
+                    *sum = entry.load(simd).mul_add(value, *sum);
+                }
+            }
+            *product = sums;
+        }
+    }
+}
+
+/// The working memory of a [`LinearModel`].
+pub struct Scratch {
+    design: Vec<Pack>,
+    moved: Vec<Pack>,
+    table: Vec<Pack>,
+    estimates: Estimates,
+}
+
+impl Model for LinearModel<'_> {
+    type Scratch = Scratch;
+
+    fn shape(&self) -> Shape {
+        Shape {
+            spots: self.spots,
+            images: self.labels.nrows(),
+            contrasts: self.contrasts.len(),
+        }
+    }
+
+    fn scratch(&self) -> Scratch {
+        Scratch {
+            design: vec![Pack::default(); self.fixed.len()],
+            moved: vec![Pack::default(); self.labels.ncols() * self.moving.len()],
+            table: vec![Pack::default(); self.pieces.table_len()],
+            estimates: Estimates::new(
+                self.spots,
+                self.contrasts.len(),
+                self.fixed.nrows(),
+                self.rule,
+            ),
+        }
+    }
+
+    fn lods(&self, groups: &[Relabellings], scratch: &mut Scratch, lods: &mut [Pack]) {
+        for (&relabellings, lods) in groups
+            .iter()
+            .zip(lods.chunks_mut(self.contrasts.len() * self.spots))
+        {
+            self.relabel(relabellings, scratch);
+            vectorized!(simd => self.pieces.fill(simd, &scratch.design, &mut scratch.table));
+            vectorized!(simd => {
+                let (columns, zero) = (self.fixed.ncols(), Lanes::splat(simd, 0.0));
+                self.fit_spots(simd, &mut vec![zero; row_start(columns + 1)], &mut vec![zero; columns], scratch, lods);
+            });
+            vectorized!(simd => scratch.estimates.moderate(simd, lods));
+        }
+    }
+}

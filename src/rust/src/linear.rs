@@ -1,0 +1,156 @@
+//! Per-spot linear models, their moderation and their permutation.
+
+use dige_core::linear::{self, Blocks, Problem};
+use dige_core::moderation::{self, KeepRule};
+use dige_core::permutation::{LinearModel, Observation};
+use extendr_api::prelude::*;
+use ndarray::ArrayView2;
+
+use crate::call::run;
+use crate::convert::{doubles, indices, matrix};
+use crate::permutation::{self, Work};
+
+fn blocks(block: &[i32], correlation: f64) -> dige_core::Result<Blocks> {
+    Blocks::new(&indices("block", block, block.len())?, correlation)
+}
+
+#[extendr]
+fn rs_lm_fit(
+    values: ArrayView2<f64>,
+    weights: Nullable<ArrayView2<f64>>,
+    design: ArrayView2<f64>,
+    block: &[i32],
+    correlation: f64,
+) -> Robj {
+    let weights = weights.into_option();
+    run(
+        || {
+            let blocks = &blocks(block, correlation)?;
+            let weights = weights.as_ref().map(ArrayView2::view);
+            linear::fit(Problem {
+                values: values.view(),
+                weights,
+                design: design.view(),
+                blocks,
+                contrasts: None,
+            })
+        },
+        |fit| {
+            list!(
+                coefficients = matrix(fit.estimates.view()),
+                unscaled = matrix(fit.unscaled.view()),
+                variance = doubles(&fit.variance),
+                df = doubles(&fit.df),
+                mean = doubles(&fit.mean)
+            )
+        },
+    )
+}
+
+#[extendr]
+fn rs_moderated_fit(
+    values: ArrayView2<f64>,
+    design: ArrayView2<f64>,
+    block: &[i32],
+    correlation: f64,
+    contrasts: ArrayView2<f64>,
+    min_df: f64,
+    every_contrast: bool,
+) -> Robj {
+    run(
+        || {
+            let fit = linear::fit(Problem {
+                values: values.view(),
+                weights: None,
+                design: design.view(),
+                blocks: &blocks(block, correlation)?,
+                contrasts: Some(contrasts.view()),
+            })?;
+            Ok((
+                moderation::moderate(
+                    &fit,
+                    KeepRule {
+                        min_df,
+                        every_contrast,
+                    },
+                ),
+                fit,
+            ))
+        },
+        |(moderated, fit)| {
+            list!(
+                estimates = matrix(fit.estimates.view()),
+                unscaled = matrix(fit.unscaled.view()),
+                residual_df = doubles(&fit.df),
+                prior_df = moderated.prior_df,
+                prior_variance = moderated.prior_variance,
+                variance = doubles(&moderated.variance),
+                df = doubles(&moderated.df),
+                constant = moderated.constant,
+                lods = matrix(moderated.lods.view())
+            )
+        },
+    )
+}
+
+/// `moving` has a column for each moving observation: its row, its image, and its
+/// reference image or zero.
+#[extendr]
+#[allow(clippy::too_many_arguments)]
+fn rs_permute_linear(
+    values: ArrayView2<f64>,
+    block: &[i32],
+    correlation: f64,
+    fixed: ArrayView2<f64>,
+    labels: ArrayView2<f64>,
+    moving: &[i32],
+    contrasts: ArrayView2<f64>,
+    min_df: f64,
+    every_contrast: bool,
+    relabellings: &[i32],
+    sets: List,
+) -> Robj {
+    let work = Work::new(relabellings, &sets);
+    let observation = |column: &[i32]| {
+        let found = indices(
+            "moving",
+            if column[2] == 0 { &column[..2] } else { column },
+            usize::MAX,
+        )?;
+        Ok(Observation {
+            row: found[0],
+            image: found[1],
+            reference: found.get(2).copied(),
+        })
+    };
+    run(
+        || {
+            let moving = moving
+                .chunks_exact(3)
+                .map(observation)
+                .collect::<dige_core::Result<_>>()?;
+            let rule = KeepRule {
+                min_df,
+                every_contrast,
+            };
+            let blocks = blocks(block, correlation)?;
+            work.tally(&LinearModel::new(
+                values,
+                &blocks,
+                fixed.view(),
+                labels.view(),
+                moving,
+                contrasts,
+                rule,
+            )?)
+        },
+        permutation::to_r,
+    )
+}
+
+extendr_module! {
+    mod linear;
+    fn rs_lm_fit;
+    fn rs_moderated_fit;
+    fn rs_permute_linear;
+}
