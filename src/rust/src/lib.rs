@@ -11,6 +11,7 @@ mod loess;
 mod lowess;
 mod permutation;
 mod quantile;
+mod vsn;
 
 extendr_module! {
     mod dige;
@@ -20,4 +21,5 @@ extendr_module! {
     use lowess;
     use linear;
     use quantile;
+    use vsn;
 }

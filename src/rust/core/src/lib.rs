@@ -19,5 +19,6 @@ pub mod quantile;
 pub mod simd;
 pub mod sort;
 pub mod threads;
+pub mod vsn;
 
 pub use error::{Error, Result};

@@ -1,0 +1,141 @@
+//! The negative log-likelihood and its derivatives, put together from [`Sums`].
+
+use std::f64::consts::TAU;
+
+use ndarray::{Array1, Array2};
+use rayon::prelude::*;
+
+use super::sums::Sums;
+use super::transform::LARGEST;
+use super::{Calibration, Model};
+use crate::Result;
+
+/// The likelihood near one point, in the local coordinates of [`super::sums`].
+pub(super) struct Expansion {
+    pub value: f64,
+    pub variance: f64,
+    /// The number of values.
+    pub count: f64,
+    pub strata: Vec<Block>,
+}
+
+/// A stratum's share of an [`Expansion`]. The whole Hessian is the block-diagonal
+/// of the `hessian`s, less c c', where c joins the `coupling`s: strata meet only
+/// in the profiled variance.
+pub(super) struct Block {
+    pub gradient: Array1<f64>,
+    /// The lower triangle. Empty unless asked for.
+    pub hessian: Array2<f64>,
+    pub coupling: Array1<f64>,
+    /// The squared length of a unit step in each coordinate.
+    pub metric: Array1<f64>,
+}
+
+impl Model {
+    /// The negative log-likelihood of the kept spots, and its derivative by each
+    /// offset and log scale. The value is not finite if a calibration overflows, or
+    /// leaves no residuals.
+    pub fn likelihood(&self, calibrations: &[Calibration]) -> Result<(f64, Vec<Calibration>)> {
+        self.check(calibrations)?;
+        let Some(here) = self.expand(calibrations, false) else {
+            return Ok((
+                f64::INFINITY,
+                vec![Calibration::default(); calibrations.len()],
+            ));
+        };
+        let local: Vec<f64> = (here.strata.into_iter())
+            .flat_map(|block| block.gradient)
+            .collect();
+        let gradient = (local.chunks_exact(2).zip(calibrations))
+            .map(|(slope, calibration)| Calibration {
+                offset: slope[0],
+                log_scale: slope[1] - calibration.offset * slope[0],
+            })
+            .collect();
+        Ok((here.value, gradient))
+    }
+
+    /// None if a calibration overflows, or leaves no residuals.
+    pub(super) fn expand(
+        &self,
+        calibrations: &[Calibration],
+        second_order: bool,
+    ) -> Option<Expansion> {
+        let sums = (self.panels().par_iter().enumerate())
+            .map(|(stratum, panel)| {
+                let own = self.by_image(calibrations, stratum);
+                let reach = |c: &Calibration| c.log_scale.exp() * panel.largest + c.offset.abs();
+                (own.iter().all(|each| reach(each) < LARGEST))
+                    .then(|| Sums::new(panel, &own, second_order))
+            })
+            .collect::<Option<Vec<Sums>>>()?;
+        let count: f64 = sums.iter().map(|each| each.counts.sum()).sum();
+        let squares: f64 = sums.iter().map(|each| each.squares.value).sum();
+        let jacobian: f64 = sums.iter().map(|each| each.jacobian.value).sum();
+        let variance = self.known_variance.unwrap_or(2.0 * squares / count);
+        let value = count / 2.0 * (TAU * variance).ln() + squares / variance + jacobian;
+        value.is_finite().then(|| Expansion {
+            value,
+            variance,
+            count,
+            strata: (sums.iter())
+                .map(|each| self.block(each, variance, count))
+                .collect(),
+        })
+    }
+
+    fn block(&self, sums: &Sums, variance: f64, count: f64) -> Block {
+        let size = 2 * self.width();
+        // Images that share a calibration add their derivatives.
+        let place = |index: usize| 2 * self.calibration_of(index / 2) + index % 2;
+        let folded = |full: Array1<f64>| {
+            let mut short = Array1::zeros(size);
+            (full.iter().enumerate()).for_each(|(index, value)| short[place(index)] += value);
+            short
+        };
+        let pull = &sums.squares.gradient / variance;
+        let profiled = f64::from(self.known_variance.is_none());
+        let mut block = Block {
+            gradient: folded(&pull + &sums.jacobian.gradient),
+            coupling: folded(pull * (profiled * (2.0 / count).sqrt())),
+            hessian: Array2::zeros(if sums.gram.is_empty() {
+                (0, 0)
+            } else {
+                (size, size)
+            }),
+            metric: Array1::ones(size),
+        };
+        if sums.gram.is_empty() {
+            return block;
+        }
+        for ((row, column), &product) in sums.gram.indexed_iter() {
+            // The Gram matrix has its diagonal 2 × 2 blocks in full, the others once.
+            let (at, mirrored) = ([place(row), place(column)], [place(column), place(row)]);
+            block.hessian[at] -= product / variance;
+            if self.shared && row / 2 > column / 2 {
+                block.hessian[mirrored] -= product / variance;
+            }
+        }
+        let curvature = &sums.squares.curvature / variance + &sums.jacobian.curvature;
+        let mut totals = vec![(0.0, 0.0); self.width()];
+        for image in 0..self.images {
+            let (alpha, beta) = (place(2 * image), place(2 * image + 1));
+            block.hessian[[alpha, alpha]] += curvature[[image, 0]];
+            block.hessian[[beta, alpha]] += curvature[[image, 1]];
+            block.hessian[[beta, beta]] += curvature[[image, 2]];
+            let (leverage, values) = &mut totals[alpha / 2];
+            *leverage += sums.leverage[image];
+            *values += sums.counts[image];
+        }
+        for (index, (leverage, values)) in totals.into_iter().enumerate() {
+            if values > 0.0 {
+                block.metric[2 * index] = leverage / values;
+            } else {
+                // An image with no values has no gradient, and stays where it is.
+                block.hessian[[2 * index, 2 * index]] = 1.0;
+                block.hessian[[2 * index + 1, 2 * index + 1]] = 1.0;
+            }
+        }
+        block
+    }
+}

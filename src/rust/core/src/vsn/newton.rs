@@ -1,0 +1,192 @@
+//! A trust-region Newton method, with the exact Hessian.
+//!
+//! In the local coordinates, the two valleys of the likelihood are straight: raising
+//! every β leads to the plain logarithm, and lowering it to no transformation at
+//! all. The likelihood levels off exponentially along both, so where the optimum
+//! lies at such a limit, the search stops at finite parameters that are as good.
+
+use ndarray::{Array1, Array2, ArrayView1, aview1};
+
+use super::likelihood::Expansion;
+use super::{Calibration, Model};
+use crate::{Error, Result};
+
+const MAX_STEPS: usize = 500;
+/// The longest step. Its unit is that of h, and of the log scales.
+const MAX_RADIUS: f64 = 2.0;
+/// A gain per value below this is lost in rounding.
+const RESOLUTION: f64 = 1e-12;
+/// A plain Newton step this short leaves an error of about its square.
+const LAST_STEP: f64 = 1e-4;
+/// A variance below this means that the images are exact functions of each other.
+const NO_VARIANCE: f64 = 1e-24;
+
+/// Where the search ended.
+#[derive(Debug, Clone)]
+pub struct Optimum {
+    /// The calibrations.
+    pub calibrations: Vec<Calibration>,
+    /// Whether it ended because nothing was left to gain.
+    pub converged: bool,
+}
+
+struct Step {
+    /// (α, β) for each calibration.
+    change: Vec<f64>,
+    length: f64,
+    /// The fall in the likelihood that the expansion predicts.
+    gain: f64,
+    damped: bool,
+}
+
+impl Model {
+    /// Minimises the negative log-likelihood of the kept spots. Without `start`, it
+    /// begins at the data's own location and scale, so their unit does not matter.
+    ///
+    /// # Errors
+    /// The images must vary, and not be exact linear functions of each other.
+    pub fn optimise(&self, start: Option<&[Calibration]>) -> Result<Optimum> {
+        let mut calibrations = match start {
+            Some(start) => self.check(start).map(|()| self.off_the_plateau(start))?,
+            None => self.start()?,
+        };
+        let mut here = (self.expand(&calibrations, true))
+            .filter(|here| start.is_some() || here.variance > NO_VARIANCE)
+            .ok_or(Error::Degenerate { what: "the fit" })?;
+        let mut radius = MAX_RADIUS / 2.0;
+        let mut converged = false;
+        for _ in 0..MAX_STEPS {
+            let Some(step) = step_within(&here, radius) else {
+                break;
+            };
+            let moved = step.applied_to(&calibrations);
+            if !step.damped && step.length < LAST_STEP {
+                (calibrations, converged) = (moved, true);
+                break;
+            }
+            if step.gain < RESOLUTION * here.count {
+                converged = true;
+                break;
+            }
+            let there = self.expand(&moved, true);
+            let gain = there.as_ref().map_or(0.0, |there| here.value - there.value);
+            if gain < 0.25 * step.gain {
+                radius = step.length / 3.0;
+            } else if gain > 0.75 * step.gain {
+                radius = radius.max(2.0 * step.length).min(MAX_RADIUS);
+            }
+            if let Some(there) = there.filter(|_| gain > 0.0) {
+                (calibrations, here) = (moved, there);
+            }
+        }
+        Ok(Optimum {
+            calibrations,
+            converged,
+        })
+    }
+}
+
+impl Step {
+    fn applied_to(&self, calibrations: &[Calibration]) -> Vec<Calibration> {
+        (calibrations.iter().zip(self.change.chunks_exact(2)))
+            .map(|(calibration, change)| calibration.moved(change[0], change[1]))
+            .collect()
+    }
+}
+
+impl Calibration {
+    /// The calibration that gives exp(β) (Y + α) in place of Y.
+    pub(super) fn moved(self, alpha: f64, beta: f64) -> Self {
+        Self {
+            offset: (self.offset + alpha) * beta.exp(),
+            log_scale: self.log_scale + beta,
+        }
+    }
+}
+
+/// The Newton step if it fits the radius; else one damped about as little as can be.
+fn step_within(here: &Expansion, radius: f64) -> Option<Step> {
+    let attempt = |damping| damped_step(here, damping).filter(|step| step.length <= radius);
+    attempt(0.0).or_else(|| {
+        // Bisection on the logarithm, to within a factor of 1.3.
+        let (mut low, mut high) = (RESOLUTION * here.count, here.count / RESOLUTION.powi(2));
+        let mut best = None;
+        while high > 1.3 * low {
+            let middle = (low * high).sqrt();
+            match attempt(middle) {
+                Some(step) if step.length > 0.7 * radius => return Some(step),
+                Some(step) => (high, best) = (middle, Some(step)),
+                None => low = middle,
+            }
+        }
+        best
+    })
+}
+
+/// Solves (B - c c') p = -g by the Sherman-Morrison formula, where B is the
+/// block-diagonal plus `damping` times the metric. None unless positive definite.
+fn damped_step(here: &Expansion, damping: f64) -> Option<Step> {
+    let (mut cg, mut cc) = (0.0, 0.0);
+    let mut solved = Vec::with_capacity(here.strata.len());
+    for block in &here.strata {
+        let factor = cholesky(&block.hessian, damping, &block.metric)?;
+        let (g, c) = (
+            solve(&factor, &block.gradient),
+            solve(&factor, &block.coupling),
+        );
+        cg += block.coupling.dot(&g);
+        cc += block.coupling.dot(&c);
+        solved.push((g, c));
+    }
+    if cc >= 1.0 {
+        return None;
+    }
+    let mut step = Step {
+        change: Vec::new(),
+        length: 0.0,
+        gain: 0.0,
+        damped: damping > 0.0,
+    };
+    for (block, (g, c)) in here.strata.iter().zip(solved) {
+        let change = -(g + c * (cg / (1.0 - cc)));
+        let squares = &change * &change * &block.metric;
+        step.length = squares.fold(step.length, |length, square| length.max(square.sqrt()));
+        step.gain += (damping * squares.sum() - block.gradient.dot(&change)) / 2.0;
+        step.change.extend(change);
+    }
+    step.gain.is_finite().then_some(step)
+}
+
+/// The rows of L, where L L' is `matrix` with `damping` times `metric` on its
+/// diagonal. None unless that is positive definite.
+fn cholesky(matrix: &Array2<f64>, damping: f64, metric: &Array1<f64>) -> Option<Vec<Vec<f64>>> {
+    let mut factor: Vec<Vec<f64>> = Vec::with_capacity(matrix.nrows());
+    for (i, row) in matrix.rows().into_iter().enumerate() {
+        let mut own = Vec::with_capacity(i + 1);
+        substitute_forwards(&factor, row, &mut own);
+        let pivot = row[i] + damping * metric[i] - aview1(&own).dot(&aview1(&own));
+        own.push((pivot > 0.0).then(|| pivot.sqrt())?);
+        factor.push(own);
+    }
+    Some(factor)
+}
+
+/// Fills the empty `x` with the solution of L x = `right`.
+fn substitute_forwards(factor: &[Vec<f64>], right: ArrayView1<f64>, x: &mut Vec<f64>) {
+    for (i, row) in factor.iter().enumerate() {
+        x.push((right[i] - aview1(&row[..i]).dot(&aview1(x))) / row[i]);
+    }
+}
+
+fn solve(factor: &[Vec<f64>], right: &Array1<f64>) -> Array1<f64> {
+    let mut x = Vec::with_capacity(right.len());
+    substitute_forwards(factor, right.view(), &mut x);
+    for (i, row) in factor.iter().enumerate().rev() {
+        x[i] /= row[i];
+        let known = x[i];
+        for (earlier, entry) in x[..i].iter_mut().zip(row) {
+            *earlier -= known * entry;
+        }
+    }
+    x.into()
+}

@@ -1,0 +1,140 @@
+//! A stratum's values, laid out with spots in the lanes.
+
+use ndarray::ArrayView2;
+use rayon::prelude::*;
+
+use crate::simd::{LANES, Pack};
+
+/// The packs in a strip.
+pub const PACKS: usize = 16;
+/// The spots in a strip.
+const SPOTS: usize = PACKS * LANES;
+/// Less work than this many strips is not worth a task of its own.
+const STRIPS_PER_TASK: usize = 48;
+/// Each task may hold a whole Hessian, so their number is bounded.
+const MAX_TASKS: usize = 16;
+
+/// One image's values for a run of spots.
+pub type Strip = [Pack; PACKS];
+
+const MISSING: Strip = [Pack([f64::NAN; LANES]); PACKS];
+
+/// A run of spots: a strip for each image, and the reference's means if any.
+#[derive(Clone, Copy)]
+pub struct Tile<'a> {
+    pub values: &'a [Strip],
+    pub means: Option<&'a Strip>,
+}
+
+/// Tiles of values, with NaN for what is missing and for the padding.
+#[derive(Debug, Default)]
+pub struct Panel {
+    /// Each spot's row in the data.
+    pub rows: Vec<usize>,
+    /// The largest absolute value.
+    pub largest: f64,
+    images: usize,
+    values: Vec<Strip>,
+    means: Vec<Strip>,
+}
+
+impl Panel {
+    pub fn new(values: ArrayView2<f64>, rows: Vec<usize>, means: Option<&[f64]>) -> Self {
+        let mut panel = Self {
+            images: values.ncols(),
+            ..Self::default()
+        };
+        let mut largest = [0.0_f64; LANES];
+        panel.fill(&rows, |row, image| values[[row, image]]);
+        for pack in panel.values.iter_mut().flatten() {
+            for (value, largest) in pack.0.iter_mut().zip(&mut largest) {
+                *value = if value.is_finite() { *value } else { f64::NAN };
+                *largest = largest.max(value.abs());
+            }
+        }
+        if let Some(means) = means {
+            panel.fill_means(&rows, |row| means[row]);
+        }
+        panel.largest = largest.into_iter().fold(0.0, f64::max);
+        panel.rows = rows;
+        panel
+    }
+
+    /// Becomes the listed spots of `all`. Says whether they differ from before.
+    pub fn select(&mut self, all: &Self, spots: &[usize]) -> bool {
+        let rows: Vec<usize> = spots.iter().map(|&spot| all.rows[spot]).collect();
+        if rows == self.rows && self.images == all.images {
+            return false;
+        }
+        self.rows = rows;
+        self.images = all.images;
+        self.largest = all.largest;
+        self.fill(spots, |spot, image| all.value(spot, image));
+        if !all.means.is_empty() {
+            self.fill_means(spots, |spot| all.mean(spot));
+        }
+        true
+    }
+
+    fn fill(&mut self, listed: &[usize], value: impl Fn(usize, usize) -> f64 + Sync) {
+        let tiles = listed.len().div_ceil(SPOTS);
+        self.values.resize(tiles * self.images, MISSING);
+        self.values
+            .par_chunks_mut(self.images)
+            .zip(listed.par_chunks(SPOTS))
+            .with_min_len(STRIPS_PER_TASK.div_ceil(self.images))
+            .for_each(|(tile, run)| {
+                for (image, strip) in tile.iter_mut().enumerate() {
+                    gather(strip, run, |spot| value(spot, image));
+                }
+            });
+    }
+
+    fn fill_means(&mut self, listed: &[usize], mean: impl Fn(usize) -> f64) {
+        self.means.resize(listed.len().div_ceil(SPOTS), MISSING);
+        for (strip, run) in self.means.iter_mut().zip(listed.chunks(SPOTS)) {
+            gather(strip, run, &mean);
+        }
+    }
+
+    #[inline]
+    pub fn value(&self, spot: usize, image: usize) -> f64 {
+        lane(&self.values[spot / SPOTS * self.images + image], spot)
+    }
+
+    /// The reference's mean; NaN without a reference.
+    pub fn mean(&self, spot: usize) -> f64 {
+        self.means
+            .get(spot / SPOTS)
+            .map_or(f64::NAN, |strip| lane(strip, spot))
+    }
+
+    /// Applies `work` to runs of tiles, in parallel, and gives the results in order.
+    pub fn map_tiles<T: Send>(&self, work: impl Fn(&[Tile]) -> T + Sync + Send) -> Vec<T> {
+        let tiles: Vec<Tile> = (self.values.chunks(self.images).enumerate())
+            .map(|(index, values)| Tile {
+                values,
+                means: self.means.get(index),
+            })
+            .collect();
+        let size = (tiles.len().div_ceil(MAX_TASKS)).max(STRIPS_PER_TASK.div_ceil(self.images));
+        tiles.par_chunks(size).map(work).collect()
+    }
+}
+
+#[inline(always)]
+fn lane(strip: &Strip, spot: usize) -> f64 {
+    strip[spot % SPOTS / LANES].0[spot % LANES]
+}
+
+#[inline(always)]
+fn gather(strip: &mut Strip, run: &[usize], value: impl Fn(usize) -> f64) {
+    if run.len() < SPOTS {
+        *strip = MISSING;
+    }
+    for (pack, spots) in strip.iter_mut().zip(run.chunks(LANES)) {
+        for (cell, &spot) in pack.0.iter_mut().zip(spots) {
+            *cell = value(spot);
+        }
+    }
+}

@@ -1,0 +1,122 @@
+use ndarray::{Array1, Array2};
+
+use super::*;
+
+const IMAGES: usize = 3;
+
+/// Simulated volumes: image j has the gain j + 1 and the offset 40 j.
+fn volumes(spots: usize, additive: f64, missing: f64) -> Array2<f64> {
+    let mut rng = fastrand::Rng::with_seed(7);
+    let mut normal = move || (0..12).map(|_| rng.f64()).sum::<f64>() - 6.0;
+    let mut holes = fastrand::Rng::with_seed(8);
+    let levels: Vec<f64> = (0..spots).map(|_| 6.0 + 1.5 * normal()).collect();
+    Array2::from_shape_fn((spots, IMAGES), |(spot, image)| {
+        let signal = (levels[spot] + 0.1 * normal()).exp() + additive * normal();
+        let volume = (image + 1) as f64 * signal + 40.0 * image as f64;
+        if holes.f64() < missing {
+            f64::NAN
+        } else {
+            volume
+        }
+    })
+}
+
+fn model(values: &Array2<f64>, strata: usize, reference: Option<Reference>, shared: bool) -> Model {
+    let listed = |stratum| (stratum..values.nrows()).step_by(strata).collect();
+    let strata = (0..strata).map(listed).collect();
+    Model::new(values.view(), strata, reference, shared).unwrap()
+}
+
+#[test]
+fn derivatives_agree_with_differences() {
+    let values = volumes(300, 20.0, 0.2);
+    let means = vec![2.0; 300];
+    let known = Reference {
+        means: &means,
+        variance: 0.5,
+    };
+    for (reference, shared) in [(None, false), (None, true), (Some(known), false)] {
+        let model = model(&values, 1, reference, shared);
+        let start = model.start().unwrap();
+        let value_at = |change: &Array1<f64>| {
+            let moved: Vec<_> = (start.iter().enumerate())
+                .map(|(index, each)| each.moved(change[2 * index], change[2 * index + 1]))
+                .collect();
+            model.likelihood(&moved).unwrap().0
+        };
+        let block = &model.expand(&start, true).unwrap().strata[0];
+        let delta = 1e-4;
+        let unit = Array2::<f64>::eye(2 * start.len()) * delta;
+        for (i, u) in unit.rows().into_iter().enumerate() {
+            let slope = (value_at(&u.to_owned()) - value_at(&-&u)) / (2.0 * delta);
+            assert!((slope - block.gradient[i]).abs() < 1e-2);
+            for (j, v) in unit.rows().into_iter().enumerate().take(i + 1) {
+                let (sum, gap) = (&u + &v, &u - &v);
+                let bend = (value_at(&sum) + value_at(&-&sum) - value_at(&gap) - value_at(&-&gap))
+                    / (4.0 * delta * delta);
+                let exact = block.hessian[[i, j]] - block.coupling[i] * block.coupling[j];
+                assert!((bend - exact).abs() < 1e-4 * exact.abs().max(100.0));
+            }
+        }
+    }
+}
+
+#[test]
+fn finds_the_gains_in_any_unit_and_stratum() {
+    for unit in [1e-200, 1.0, 1e200] {
+        let values = volumes(3000, 20.0, 0.1) * unit;
+        let optimum = model(&values, 2, None, false).optimise(None).unwrap();
+        assert!(optimum.converged);
+        for stratum in optimum.calibrations.chunks(IMAGES) {
+            for (image, each) in stratum.iter().enumerate() {
+                let gain = (stratum[0].log_scale - each.log_scale).exp();
+                assert!((gain / (image + 1) as f64 - 1.0).abs() < 0.03);
+            }
+        }
+    }
+}
+
+#[test]
+fn stays_finite_without_additive_noise() {
+    let optimum = (model(&volumes(500, 0.0, 0.0), 1, None, false).optimise(None)).unwrap();
+    assert!(optimum.converged);
+    assert!(
+        optimum
+            .calibrations
+            .iter()
+            .all(|each| each.log_scale < 20.0)
+    );
+}
+
+#[test]
+fn trimming_keeps_the_lowest_slice_and_a_share_of_the_rest() {
+    let mut model = model(&volumes(500, 20.0, 0.0), 1, None, false);
+    let start = model.start().unwrap();
+    assert_eq!(model.trim(&start, 0.5, Incomplete::Dropped), Ok(true));
+    assert_eq!(model.panels()[0].rows.len(), 100 + 4 * 50);
+    assert_eq!(model.trim(&start, 0.5, Incomplete::Judged), Ok(false));
+}
+
+#[test]
+fn transform_is_asinh_at_every_size() {
+    let sizes = (-300..300)
+        .step_by(3)
+        .map(|power| -(1.7_f64.powi(power * 2)));
+    let values = Array1::from_iter(sizes.chain([1e200; 9]).chain([9e-3, 0.011, 0.0]));
+    let values = values.insert_axis(ndarray::Axis(1));
+    let mut out = vec![0.0; values.len()];
+    let strata = vec![0; values.len()];
+    transform(values.view(), &strata, &[Calibration::default()], &mut out).unwrap();
+    for (y, h) in values.iter().zip(out) {
+        assert!((h - y.asinh()).abs() <= 1e-13 * h.abs());
+    }
+}
+
+#[test]
+fn refuses_images_that_determine_nothing() {
+    let constant = Array2::from_elem((50, 2), 3.0);
+    let proportional = Array2::from_shape_fn((50, 2), |(spot, image)| (spot << image) as f64);
+    for values in [constant, proportional, Array2::zeros((0, 2))] {
+        assert!(model(&values, 1, None, false).optimise(None).is_err());
+    }
+}

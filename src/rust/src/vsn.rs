@@ -1,0 +1,142 @@
+//! Variance stabilisation. R holds a model between calls, so that `optim()` can
+//! drive its likelihood.
+//!
+//! Parameters travel as an array of strata by images by (offset, log scale).
+
+use dige_core::Result;
+use dige_core::error::check_len;
+use dige_core::vsn::{self, Calibration, Incomplete, Model, Reference};
+use extendr_api::prelude::*;
+use ndarray::ArrayView2;
+
+use crate::call::run;
+use crate::convert::{doubles, indices};
+
+fn from_array(array: &[f64], strata: usize) -> Vec<Calibration> {
+    let (offsets, log_scales) = array.split_at(array.len() / 2);
+    (0..strata)
+        .flat_map(|stratum| offsets.iter().zip(log_scales).skip(stratum).step_by(strata))
+        .map(|(&offset, &log_scale)| Calibration { offset, log_scale })
+        .collect()
+}
+
+fn to_array(calibrations: &[Calibration], strata: usize) -> Robj {
+    let width = calibrations.len() / strata;
+    let by_image = (0..width).flat_map(|image| calibrations.iter().skip(image).step_by(width));
+    let offsets = by_image.clone().map(|each| each.offset);
+    let array: Vec<f64> = offsets.chain(by_image.map(|each| each.log_scale)).collect();
+    doubles(&array)
+}
+
+/// `rows` lists the rows to fit, and `strata` gives the stratum of each. Without a
+/// reference, `means` is empty.
+#[extendr]
+fn rs_vsn_model(
+    values: ArrayView2<f64>,
+    rows: &[i32],
+    strata: &[i32],
+    levels: usize,
+    means: &[f64],
+    variance: f64,
+    shared: bool,
+) -> Robj {
+    let build = || -> Result<Model> {
+        check_len("strata", rows.len(), strata.len())?;
+        let mut listed = vec![Vec::new(); levels];
+        let rows = indices("rows", rows, values.nrows())?;
+        for (row, stratum) in rows.into_iter().zip(indices("strata", strata, levels)?) {
+            listed[stratum].push(row);
+        }
+        let reference = (!means.is_empty()).then_some(Reference { means, variance });
+        Model::new(values, listed, reference, shared)
+    };
+    run(build, ExternalPtr::new)
+}
+
+#[extendr]
+fn rs_vsn_likelihood(model: ExternalPtr<Model>, parameters: &[f64]) -> Robj {
+    let model = &*model;
+    run(
+        || model.likelihood(&from_array(parameters, model.strata())),
+        |(value, gradient)| {
+            list!(
+                value = value,
+                gradient = to_array(&gradient, model.strata())
+            )
+        },
+    )
+}
+
+/// An empty `start` leaves it to the kernel.
+#[extendr]
+fn rs_vsn_optimise(model: ExternalPtr<Model>, start: &[f64]) -> Robj {
+    let model = &*model;
+    let start = (!start.is_empty()).then(|| from_array(start, model.strata()));
+    run(
+        || model.optimise(start.as_deref()),
+        |optimum| {
+            list!(
+                parameters = to_array(&optimum.calibrations, model.strata()),
+                converged = optimum.converged
+            )
+        },
+    )
+}
+
+#[extendr]
+fn rs_vsn_trim(
+    mut model: ExternalPtr<Model>,
+    parameters: &[f64],
+    share: f64,
+    drop_incomplete: bool,
+) -> Robj {
+    let model = &mut *model;
+    let calibrations = from_array(parameters, model.strata());
+    let incomplete = if drop_incomplete {
+        Incomplete::Dropped
+    } else {
+        Incomplete::Judged
+    };
+    run(|| model.trim(&calibrations, share, incomplete), Robj::from)
+}
+
+#[extendr]
+fn rs_vsn_summary(model: ExternalPtr<Model>, parameters: &[f64]) -> Robj {
+    let model = &*model;
+    run(
+        || model.summary(&from_array(parameters, model.strata())),
+        |summary| list!(mu = doubles(&summary.means), sigsq = summary.variance),
+    )
+}
+
+#[extendr]
+fn rs_vsn_transform(
+    values: ArrayView2<f64>,
+    strata: &[i32],
+    levels: usize,
+    parameters: &[f64],
+) -> Robj {
+    // The kernel writes straight into R's matrix, which saves a copy.
+    let mut out = RMatrix::<f64>::new(values.nrows(), values.ncols());
+    let result = out.as_robj().clone();
+    let cells = if values.is_empty() {
+        &mut []
+    } else {
+        out.data_mut()
+    };
+    let apply = || {
+        let strata = indices("strata", strata, levels)?;
+        vsn::transform(values, &strata, &from_array(parameters, levels), cells)
+    };
+    run(apply, |()| result)
+}
+
+extendr_module! {
+    mod vsn;
+    fn rs_vsn_model;
+    fn rs_vsn_likelihood;
+    fn rs_vsn_optimise;
+    fn rs_vsn_trim;
+    fn rs_vsn_summary;
+    fn rs_vsn_transform;
+}
