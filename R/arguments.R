@@ -14,6 +14,19 @@ check_number <- function(x, min = -Inf, max = Inf, whole = FALSE,
   refuse_argument(name, wanted, x)
 }
 
+# One number or more.
+check_numbers <- function(x, ..., name = deparse(substitute(x))) {
+  if (!is.numeric(x) || length(x) == 0) refuse_argument(name, "numbers", x)
+  for (value in x) check_number(value, ..., name = name)
+  x
+}
+
+check_probabilities <- function(x, name = deparse(substitute(x))) {
+  outside <- check_numbers(x, name = name) <= 0 | x >= 1
+  if (any(outside)) refuse_argument(name, "between 0 and 1", x[outside][1])
+  x
+}
+
 check_count <- function(x, min = 1, max = .Machine$integer.max,
                         name = deparse(substitute(x))) {
   as.integer(check_number(x, min, max, whole = TRUE, name = name))
