@@ -1,0 +1,104 @@
+# Laying samples out over gels and dyes. A grid is a matrix of gels by dyes that
+# holds row numbers of the samples, and NA where a dye is not used.
+
+lay_out <- function(samples, dyes, standard) {
+  condition <- as.integer(samples$condition)
+  # The search can stop at a local optimum. In a small plan, where that costs
+  # most, several starts are cheap.
+  starts <- max(1, min(10, 100 %/% nrow(samples)))
+  grids <- lapply(seq_len(starts), function(start) {
+    improve_grid(deal_samples(condition, length(dyes) - standard), condition)
+  })
+  grid <- grids[[which.min(vapply(grids, `[[`, 0, "cost"))]]$grid
+  grid <- grid[sample.int(nrow(grid)), sample.int(ncol(grid)), drop = FALSE]
+  grid_design(grid, samples, dyes, standard)
+}
+
+# Deals the samples to the dyes in turn, one condition after another, which
+# balances each condition over the dyes. Any gaps fall on different gels.
+deal_samples <- function(condition, dyes) {
+  gels <- ceiling(length(condition) / dyes)
+  queue <- order(
+    sample.int(max(condition))[condition], sample.int(length(condition))
+  )
+  grid <- matrix(queue[seq_len(gels * dyes)], gels, dyes, byrow = TRUE)
+  for (dye in seq_len(dyes)) {
+    column <- grid[(seq_len(gels) + dye) %% gels + 1, dye]
+    filled <- which(!is.na(column))
+    column[filled] <- column[filled][sample.int(length(filled))]
+    grid[, dye] <- column
+  }
+  grid
+}
+
+# Exchanges samples of one dye between gels, which keeps the balance of dyes,
+# until no exchange lowers the cost.
+improve_grid <- function(grid, condition) {
+  cost_of <- grid_cost(grid, condition)
+  best <- list(grid = grid, cost = cost_of(grid))
+  repeat {
+    before <- best$cost
+    for (slot in which(!is.na(grid))) {
+      best <- best_exchange(best, slot, condition, cost_of)
+    }
+    if (best$cost == before) {
+      return(best)
+    }
+  }
+}
+
+best_exchange <- function(current, slot, condition, cost_of) {
+  grid <- current$grid
+  held <- matrix(condition[grid], nrow(grid))
+  dye <- col(grid)[slot]
+  # Gels with the same conditions on the same dyes offer the same exchange.
+  places <- (max(condition) + 1)^seq_len(ncol(grid))
+  pattern <- drop(replace(held, is.na(held), 0) %*% places)
+  partners <- which(!duplicated(pattern) & held[, dye] != held[slot])
+  for (partner in partners + (dye - 1) * nrow(grid)) {
+    trial <- replace(grid, c(slot, partner), grid[c(partner, slot)])
+    cost <- cost_of(trial)
+    if (cost < current$cost * (1 - 1e-9)) {
+      current <- list(grid = trial, cost = cost)
+    }
+  }
+  current
+}
+
+# The function to minimise: the summed variance of all differences between
+# conditions, up to a constant. It takes the gel variance to be 100 times the
+# rest, so that comparisons within gels decide, yet every layout has a cost.
+#
+# The information is X'X - S'WS, where S sums X over each gel and a gel with k
+# samples has the weight 1 / (k + 1/100). An exchange changes only S.
+grid_cost <- function(grid, condition) {
+  filled <- !is.na(grid)
+  conditions <- seq_len(max(condition))
+  by_condition <- diag(length(conditions))[condition, ]
+  dyes <- diag(ncol(grid))[col(grid)[filled], -1, drop = FALSE]
+  plain <- crossprod(cbind(by_condition[grid[filled], ], dyes))
+  gel <- row(grid)[filled]
+  root_weight <- 1 / sqrt(rowSums(filled) + 0.01)
+  function(grid) {
+    cell <- gel + nrow(grid) * (condition[grid[filled]] - 1)
+    counts <- matrix(tabulate(cell, nrow(grid) * length(conditions)), nrow(grid))
+    sums <- cbind(counts, filled[, -1]) * root_weight
+    covariance <- solve(plain - crossprod(sums))[conditions, conditions]
+    sum(diag(covariance)) - sum(covariance) / length(conditions)
+  }
+}
+
+grid_design <- function(grid, samples, dyes, standard) {
+  slots <- t(cbind(if (standard) 0L, grid))
+  used <- !is.na(slots)
+  pool <- slots[used] == 0
+  loaded <- samples[replace(slots[used], pool, NA), , drop = FALSE]
+  loaded$sample[pool] <- "pool"
+  loaded$condition <- replace(as.character(loaded$condition), pool, "pool")
+  data.frame(
+    gel = sprintf("gel%0*d", nchar(nrow(grid)), col(slots)[used]),
+    dye = dyes[row(slots)[used]],
+    loaded[union(c("sample", "condition"), names(loaded))],
+    row.names = NULL, check.names = FALSE
+  )
+}
