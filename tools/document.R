@@ -1,5 +1,5 @@
 # Regenerates R/extendr-wrappers.R, NAMESPACE and man/ from the sources.
-# Run from the repository's root, with src/dige.so built.
+# tools/document runs it from the repository's root, with src/dige.so built.
 
 library_file <- file.path("src", paste0("dige", .Platform$dynlib.ext))
 wrappers <- .Call(

@@ -1,0 +1,43 @@
+# What only a fresh R process can show. Times include R's own start.
+
+# Runs `code` in a new process, and gives what it printed.
+in_new_process <- function(code) {
+  script <- tempfile(fileext = ".R")
+  on.exit(unlink(script))
+  writeLines(deparse(code), script)
+  rscript <- file.path(R.home("bin"), "Rscript")
+  output <- system2(rscript, shQuote(script), stdout = TRUE, stderr = TRUE)
+  if (!is.null(attr(output, "status"))) stop(paste(output, collapse = "\n"))
+  output
+}
+
+race(
+  "starting R with `library(dige)`, against limma, marray and vsn",
+  function() {
+    in_new_process(quote(c(library(limma), library(marray), library(vsn))))
+  },
+  function() in_new_process(quote(library(dige))),
+  floor = 2, goal = 2, needs = c("marray", "vsn")
+)
+
+# Prints the peak resident memory where Linux reports it.
+main_job <- bquote({
+  options(dige.threads = 2)
+  library(dige)
+  dige_analyze(
+    .(data_file("simulated", "spots.csv")),
+    .(data_file("simulated", "design.csv")),
+    tempfile()
+  )
+  if (file.exists("/proc/self/status")) {
+    writeLines(readLines("/proc/self/status"))
+  }
+})
+peak <- grep("^VmHWM", in_new_process(main_job), value = TRUE)
+megabytes <- round(as.numeric(gsub("[^0-9]", "", peak))[1] * 1024 / 1e6)
+seconds <- median_seconds(function() in_new_process(main_job))
+cat(
+  "| `dige_analyze`, the whole process | |",
+  paste0(format_seconds(seconds), ","), megabytes, "MB at the peak",
+  "| | | 300 MB at most | |\n"
+)

@@ -1,0 +1,12 @@
+# Lints all R code in the repository, from its root, with src/dige.so built.
+
+# The linter must see what the tests and the benchmarks can call.
+pkgload::load_all(compile = FALSE, quiet = TRUE)
+source("tests/real-data/helper-data.R", chdir = TRUE)
+source("bench/harness.R")
+
+lints <- lintr::lint_dir(
+  pattern = "[.](R|Rmd)$", exclusions = as.list(dir(pattern = "[.]Rcheck$"))
+)
+print(lints)
+quit(status = as.integer(length(lints) > 0))

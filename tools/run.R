@@ -1,0 +1,50 @@
+# Turns the arguments of tools/run into a call of dige_analyze().
+
+is_named <- function(text) grepl("^[[:alpha:]][[:alnum:]_.]*=", text)
+
+# Splits each "name=value" into a name and a value.
+named_values <- function(text) {
+  named <- is_named(text)
+  values <- ifelse(named, sub("^[^=]*=", "", text), text)
+  if (any(named)) names(values) <- ifelse(named, sub("=.*", "", text), "")
+  values
+}
+
+parse_setting <- function(text) {
+  if (startsWith(text, "~")) {
+    return(stats::as.formula(text, env = globalenv()))
+  }
+  if (utils::file_test("-f", text)) {
+    return(text)
+  }
+  values <- named_values(trimws(strsplit(text, ",")[[1]]))
+  stats::setNames(utils::type.convert(values, as.is = TRUE), names(values))
+}
+
+arguments <- commandArgs(trailingOnly = TRUE)
+is_setting <- is_named(arguments) & !file.exists(arguments)
+paths <- as.list(arguments[!is_setting])
+if (length(paths) > 3) {
+  stop("Give at most three paths. See tools/run --help.", call. = FALSE)
+}
+names(paths) <- c("file", "design", "out")[seq_along(paths)]
+if (identical(paths$design, "-")) paths$design <- NULL
+given <- c(paths, lapply(named_values(arguments[is_setting]), parse_setting))
+
+defaults <- list(design = NULL, out = "dige-results")
+if (is.null(given[["file"]])) {
+  message("No spot table was given, so this is a simulated example.")
+  example <- function(name) system.file("extdata", name, package = "dige")
+  defaults <- list(
+    file = example("simulated-spots.csv.gz"),
+    design = example("simulated-design.csv"),
+    out = "dige-example",
+    # Only the example's own folder is replaced unasked.
+    overwrite = is.null(given[["out"]])
+  )
+}
+
+suppressPackageStartupMessages(library(dige))
+options(rlang_backtrace_on_error = "none", showErrorCalls = FALSE, warn = 1)
+settings <- c(defaults[setdiff(names(defaults), names(given))], given)
+print(do.call("dige_analyze", settings))
