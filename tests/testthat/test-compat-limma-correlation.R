@@ -6,7 +6,7 @@ blocked_values <- function(block, spots = 24, correlation = 0.5) {
     sqrt(correlation) * noise(max(block))[, block]
 }
 
-expect_like_limma <- function(...) {
+expect_same_estimates <- function(...) {
   ours <- duplicateCorrelation(...)
   theirs <- suppressWarnings(suppressMessages(limma::duplicateCorrelation(...)))
   testthat::expect_named(ours, names(theirs))
@@ -31,7 +31,7 @@ test_that("random shapes, weights and missing values give limma's estimates", {
       runif(block, 0.2, 5),
       with_holes(0 * values + sample(0:9, length(values), TRUE), 0.05)
     )
-    expect_like_limma(
+    expect_same_estimates(
       with_holes(values, runif(1, 0, 0.4)), design,
       block = block, weights = weights, trim = runif(1, 0, 0.5)
     )
@@ -47,21 +47,21 @@ test_that("rank-deficient spots, ties and infinite values do too", {
   values[5:12, group == 3] <- Inf
   values[13, ] <- NA
   design <- model.matrix(~group)
-  expect_like_limma(values, design, block = letters[block])
-  expect_like_limma(values, cbind(design, design), block = factor(block, 9:0))
+  expect_same_estimates(values, design, block = letters[block])
+  expect_same_estimates(values, cbind(design, design), block = factor(block, 9:0))
   integers <- array(sample(99L, length(values), TRUE), dim(values))
-  expect_like_limma(integers, block = block)
-  expect_like_limma(values[20, ], design, block = block)
+  expect_same_estimates(integers, block = block)
+  expect_same_estimates(values[20, ], design, block = block)
 })
 
 test_that("duplicate spots at any spacing give limma's estimates", {
   withr::local_seed(3)
   values <- with_holes(blocked_values(1:7, 24), 0.15)
   design <- cbind(1, c(0, 0, 0, 1, 1, 1, 1))
-  expect_like_limma(values, design)
-  expect_like_limma(values, design, 3, 4, weights = runif(24))
-  expect_like_limma(values, design, spacing = "topbottom")
-  expect_like_limma(values, design, spacing = "columns")
+  expect_same_estimates(values, design)
+  expect_same_estimates(values, design, 3, 4, weights = runif(24))
+  expect_same_estimates(values, design, spacing = "topbottom")
+  expect_same_estimates(values, design, spacing = "columns")
 })
 
 test_that("limma's and Biobase's classes bring their design and weights", {
@@ -74,14 +74,14 @@ test_that("limma's and Biobase's classes bring their design and weights", {
   printer <- list(ndups = 3, spacing = "rows", nspot.c = 2)
   ma <- c(list(M = values, A = values, printer = printer), parts)
   ma <- methods::new("MAList", ma)
-  expect_like_limma(ma)
-  expect_like_limma(ma, rep(1, 10), block = block, weights = 1:10)
-  expect_like_limma(
+  expect_same_estimates(ma)
+  expect_same_estimates(ma, rep(1, 10), block = block, weights = 1:10)
+  expect_same_estimates(
     methods::new("EList", c(list(E = values), parts)),
     block = block
   )
-  expect_like_limma(Biobase::ExpressionSet(values), block = block)
-  expect_like_limma(as.data.frame(values), block = block)
+  expect_same_estimates(Biobase::ExpressionSet(values), block = block)
+  expect_same_estimates(as.data.frame(values), block = block)
   expect_warning(
     overruled <- duplicateCorrelation(ma, ndups = 2),
     class = "dige_warning_argument"
@@ -99,7 +99,7 @@ test_that("blocks that say nothing give zero, with a warning", {
   )
   for (case in cases) {
     expect_warning(
-      do.call(expect_like_limma, c(list(values), case)), "set to zero",
+      do.call(expect_same_estimates, c(list(values), case)), "set to zero",
       class = "dige_warning_correlation"
     )
   }
@@ -109,7 +109,7 @@ test_that("a NaN consensus comes with its reason", {
   withr::local_seed(6)
   values <- blocked_values(1:8)
   expect_warning(
-    expect_like_limma(
+    expect_same_estimates(
       values[, 1:4], cbind(1, c(0, 1, 1, 0)),
       block = c(1, 1, 2, 2)
     ),
