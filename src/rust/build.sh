@@ -9,7 +9,7 @@ scratch="$PWD/rust/scratch"
 trap 'rm -rf "$scratch"' EXIT
 mkdir -p "$scratch"
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$scratch/target}"
-set -- --lib --release --locked -j 2 --manifest-path "$PWD/rust/Cargo.toml"
+set -- --lib --release --locked -j 2 --manifest-path rust/Cargo.toml --config rust/config.toml
 
 # A release tarball carries its crates, and leaves the home folder alone.
 if [ -f rust/vendor.tar.xz ]; then
