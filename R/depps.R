@@ -55,7 +55,7 @@ set_members <- function(sets, spots) {
   if (is.null(sets)) {
     return(list())
   }
-  sets <- read_sets(sets)
+  sets <- read_sets(sets, spots)
   listed <- unique(unlist(sets, use.names = FALSE))
   unknown <- setdiff(listed, spots)
   if (length(unknown) == length(listed)) {

@@ -8,52 +8,94 @@ match_design <- function(design, images) {
   if (is.null(design)) {
     design <- data.frame(image = images, condition = NA_character_)
   }
-  if (!is.data.frame(design) || is.null(design[["condition"]])) {
-    dige_abort(
-      "{.arg design} must be a data frame with a {.field condition} column.",
-      "design"
-    )
-  }
-  design <- as.data.frame(design)
-  design$image <- design_image_names(design)
-  check_same_images(design$image, images)
-  design <- design[match(images, design$image), , drop = FALSE]
+  design <- as_design(design)
+  design <- design[match_rows(design, list(images)), , drop = FALSE]
+  design$image <- images
   rownames(design) <- images
   complete_design(design)
 }
 
-design_image_names <- function(design) {
-  if (!is.null(design[["image"]])) {
-    return(as.character(design$image))
-  }
-  if (all(c("gel", "dye") %in% names(design))) {
-    return(paste(design$gel, design$dye, sep = "_"))
-  }
-  if (is.character(attr(design, "row.names"))) {
-    return(rownames(design))
-  }
-  dige_abort(c(
-    "The design does not say which image each row describes.",
-    i = "Add an {.field image} column, or {.field gel} and {.field dye}."
-  ), "design")
+# The ways in which a design names its images, best first.
+design_namings <- function(design) {
+  has <- function(column) !all(is.na(design[[column]]))
+  namings <- list(
+    image = if (has("image")) design$image,
+    gel_dye = if (has("gel") && has("dye")) {
+      paste(design$gel, design$dye, sep = "_")
+    },
+    rows = if (is.character(attr(design, "row.names"))) rownames(design),
+    gel = if (has("gel") && !anyDuplicated(design$gel)) design$gel,
+    sample = if (has("sample") && !anyDuplicated(design$sample)) design$sample
+  )
+  lapply(Filter(Negate(is.null), namings), as.character)
 }
 
-check_same_images <- function(listed, images) {
-  repeated <- unique(listed[duplicated(listed)])
-  unlisted <- setdiff(images, listed)
-  absent <- setdiff(listed, images)
-  if (length(c(repeated, unlisted, absent)) > 0) {
+design_image_names <- function(design) {
+  namings <- design_namings(design)
+  if (length(namings) == 0) {
     dige_abort(c(
-      "The design must have exactly one row for each image.",
-      x = if (length(repeated) > 0) "Twice: {.val {first_few(repeated)}}.",
-      x = if (length(unlisted) > 0) {
-        "Not in the design: {.val {first_few(unlisted)}}."
-      },
-      x = if (length(absent) > 0) {
-        "Not in the spot table: {.val {first_few(absent)}}."
-      }
+      "The design does not say which image each row describes.",
+      i = "Add an {.field image} column, or {.field gel} and {.field dye}."
     ), "design")
   }
+  namings[[1]]
+}
+
+# The design's row for each image. `images` lists the ways in which the images
+# are named; any one of them may match any one of the design's.
+match_rows <- function(design, images) {
+  closest <- list(listed = design_image_names(design), matched = -1)
+  for (listed in design_namings(design)) {
+    for (names in images) {
+      rows <- match_images(as_text(names), listed)
+      matched <- sum(!is.na(rows))
+      if (matched == length(rows) && matched == length(listed)) {
+        return(rows)
+      }
+      if (matched > closest$matched) {
+        closest <- list(
+          listed = listed, names = names, rows = rows, matched = matched
+        )
+      }
+    }
+  }
+  refuse_design(closest$listed, closest$names, closest$rows)
+}
+
+# By exact name, and then by image_key() where that leaves no doubt.
+match_images <- function(names, listed) {
+  rows <- match(names, listed)
+  rows[duplicated(rows)] <- NA
+  open <- which(is.na(rows))
+  if (length(open) > 0) {
+    free <- setdiff(seq_along(listed), rows)
+    sure <- function(keys) replace(keys, keys %in% keys[duplicated(keys)], NA)
+    rows[open] <- free[match(
+      sure(image_key(names[open])), sure(image_key(listed[free])),
+      incomparables = NA
+    )]
+  }
+  rows
+}
+
+refuse_design <- function(listed, images, rows) {
+  repeated <- unique(listed[duplicated(listed)])
+  unlisted <- images[is.na(rows)]
+  absent <- setdiff(listed, listed[rows])
+  dige_abort(c(
+    "The design must have exactly one row for each image.",
+    x = if (length(repeated) > 0) "Twice: {.val {first_few(repeated)}}.",
+    x = if (length(unlisted) > 0) {
+      "Not in the design: {.val {first_few(unlisted)}}."
+    },
+    x = if (length(absent) > 0) {
+      "Not in the spot table: {.val {first_few(absent)}}."
+    },
+    i = if (length(unlisted) > 0 && length(absent) == 0) {
+      "Add each, with the condition \"pool\" if it is the standard. If a column
+       is not an image, give {.fn read_dige} {.code columns = list(keep = )}."
+    }
+  ), "design", repeated = repeated, unlisted = unlisted, absent = absent)
 }
 
 complete_design <- function(design) {

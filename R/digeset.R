@@ -18,6 +18,15 @@
 #' internal standard. Conditions keep their order of first appearance among the
 #' images, unless `condition` is a factor.
 #'
+#' Names match in any letter case, and `g01_Cy3` matches `Gel 1 Cy3`. Conditions
+#' that differ only in case or spacing are taken as one, with a message; to keep
+#' them apart, make `condition` a factor.
+#'
+#' A design may instead have one row per gel, as papers print it, with the
+#' columns `Gel`, `Cy3`, `Cy5` and `Cy2`. Its cells are conditions. If they are
+#' numbered, as `Ctl1`, `Ctl2`, `Drug1`, and run on fewer than three gels each,
+#' they are samples of the conditions `Ctl` and `Drug`, and a message says so.
+#'
 #' @param values A numeric matrix of spots by images. Its column names name the
 #'   images, and its row names, if any, the spots.
 #' @param design A data frame or a file; see below. With `NULL` the conditions

@@ -10,6 +10,8 @@ rs_weighted_lowess <- function(x, y, weights, delta, anchors, span, passes) .Cal
 rs_lm_fit <- function(values, weights, design, block, correlation) .Call(wrap__rs_lm_fit, values, weights, design, block, correlation)
 rs_moderated_fit <- function(values, design, block, correlation, contrasts, min_df, every_contrast) .Call(wrap__rs_moderated_fit, values, design, block, correlation, contrasts, min_df, every_contrast)
 rs_permute_linear <- function(values, block, correlation, fixed, labels, moving, contrasts, min_df, every_contrast, relabellings, sets) .Call(wrap__rs_permute_linear, values, block, correlation, fixed, labels, moving, contrasts, min_df, every_contrast, relabellings, sets)
+rs_table_shape <- function(bytes, separator, max_cells) .Call(wrap__rs_table_shape, bytes, separator, max_cells)
+rs_table_cells <- function(bytes, separator, rows, width) .Call(wrap__rs_table_cells, bytes, separator, rows, width)
 rs_quantile_normalize <- function(values) .Call(wrap__rs_quantile_normalize, values)
 rs_column_medians <- function(values) .Call(wrap__rs_column_medians, values)
 rs_vsn_model <- function(values, rows, strata, levels, means, variance, shared) .Call(wrap__rs_vsn_model, values, rows, strata, levels, means, variance, shared)

@@ -67,6 +67,15 @@ never by position: by the column \code{image}, or else as \verb{<gel>_<dye>}. Wi
 sample. The condition \code{pool} or \code{standard}, in any letter case, marks the
 internal standard. Conditions keep their order of first appearance among the
 images, unless \code{condition} is a factor.
+
+Names match in any letter case, and \code{g01_Cy3} matches \verb{Gel 1 Cy3}. Conditions
+that differ only in case or spacing are taken as one, with a message; to keep
+them apart, make \code{condition} a factor.
+
+A design may instead have one row per gel, as papers print it, with the
+columns \code{Gel}, \code{Cy3}, \code{Cy5} and \code{Cy2}. Its cells are conditions. If they are
+numbered, as \code{Ctl1}, \code{Ctl2}, \code{Drug1}, and run on fewer than three gels each,
+they are samples of the conditions \code{Ctl} and \code{Drug}, and a message says so.
 }
 
 \examples{

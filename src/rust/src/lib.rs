@@ -10,6 +10,7 @@ mod linear;
 mod loess;
 mod lowess;
 mod permutation;
+mod delimited;
 mod quantile;
 mod vsn;
 
@@ -20,6 +21,7 @@ extendr_module! {
     use loess;
     use lowess;
     use linear;
+    use delimited;
     use quantile;
     use vsn;
 }

@@ -8,6 +8,7 @@
 #![warn(missing_docs)]
 
 pub mod correlation;
+pub mod delimited;
 pub mod error;
 pub mod linear;
 pub mod loess;

@@ -1,0 +1,163 @@
+# Designs, from a file or a data frame, in either form.
+
+# A data frame with a row per image, and the design's own columns under their
+# proper names.
+as_design <- function(design, encoding = NULL, decimal = NULL) {
+  if (is.null(design)) {
+    return(NULL)
+  }
+  if (rlang::is_string(design)) design <- read_design(design, encoding, decimal)
+  if (!is.data.frame(design) || nrow(design) == 0 ||
+        !is_design_header(as_text(names(design)))) {
+    dige_abort(c(
+      "{.arg design} must be a file or a data frame, with a {.field condition}
+       column and a row for each image.",
+      i = "Or it may have a row for each gel: Gel, Cy3, Cy5, Cy2."
+    ), "design")
+  }
+  design <- as.data.frame(design)
+  names(design) <- design_headings(as_text(names(design)))
+  for (name in intersect(design_columns, names(design))) {
+    design[[name]] <- tidy_labels(design[[name]])
+  }
+  if (is.null(design[["dye"]]) && any(is_bare_dye(names(design)))) {
+    design <- unfold_gels(design)
+  }
+  if (is.character(design[["dye"]])) design$dye <- tidy_dyes(design$dye)
+  if (is.character(design[["gel"]])) {
+    design$gel <- unify_spelling(design$gel, "gel")
+  }
+  design$condition <- tidy_conditions(design$condition)
+  design
+}
+
+is_design_header <- function(headings) {
+  roles <- role_of(headings)
+  !any(roles %in% value_roles) && !any(heading_key(headings) == "spot") &&
+    ("condition" %in% roles || "gel" %in% roles && any(is_bare_dye(headings)))
+}
+
+# The best heading for each of the design's columns takes its proper name.
+design_headings <- function(headings) {
+  keys <- heading_key(headings)
+  for (role in setdiff(design_columns, headings)) {
+    best <- match(intersect(role_headings[[role]], keys)[1], keys)
+    if (is.na(best)) next
+    if (!startsWith(keys[best], role)) {
+      assume("Took the design's \"", headings[best], "\" as the ", role, ".")
+    }
+    headings[best] <- role
+  }
+  again <- intersect(headings[duplicated(headings)], design_columns)
+  if (length(again) > 0) {
+    dige_abort("The design has two {.field {again}} columns.", "design")
+  }
+  make.unique(headings, "_")
+}
+
+tidy_labels <- function(labels) {
+  if (is.factor(labels)) {
+    levels(labels) <- as_text(levels(labels))
+    return(labels)
+  }
+  labels <- as_text(labels)
+  replace(labels, !nzchar(labels), NA)
+}
+
+# A factor is the way to keep apart conditions such as "aa" and "AA".
+tidy_conditions <- function(conditions) {
+  if (is.factor(conditions)) {
+    return(conditions)
+  }
+  long_form <- grepl("(?i)^(pooled|internal)[ _-]*(standard|std[.]?)$",
+                     conditions, perl = TRUE)
+  if (any(long_form)) {
+    assume("Took \"", conditions[long_form][1], "\" as the standard, \"pool\".")
+  }
+  unify_spelling(replace(conditions, long_form, "pool"), "condition")
+}
+
+read_design <- function(file, encoding, decimal) {
+  table <- find_table(file, encoding, is_design_header)
+  if (is.null(table)) {
+    dige_abort(c(
+      "{.file {file}} has no row that heads a design.",
+      i = "It needs a {.field condition} column, or Gel, Cy3, Cy5 and Cy2."
+    ), "design", file = file)
+  }
+  headings <- design_headings(table$header)
+  is_label <- headings %in% design_columns | is_bare_dye(headings)
+  columns <- lapply(seq_along(headings), function(j) {
+    if (headings[j] %in% c("image", "gel") && any(nzchar(table$cells[table$rows, j]))) {
+      column_text(table, j, headings[j])
+    } else if (is_label[j]) {
+      design_labels(table, j)
+    } else {
+      column_values(table, j, decimal %||% find_decimal(table, j))
+    }
+  })
+  names(columns) <- ifelse(
+    nzchar(table$header), headings, paste0("column_", seq_along(headings))
+  )
+  empty <- vapply(columns, function(values) all(is.na(values)), NA)
+  list2DF(columns[!empty | headings == "condition"])
+}
+
+# The first table in `file` with a row that `is_header`; NULL if there is none.
+find_table <- function(file, encoding, is_header) {
+  for (table in read_tables(file, encoding)) {
+    filled <- filled_cells(utils::head(table$cells, 200))
+    rows <- which(filled >= min(2, ncol(table$cells)))
+    # A title row may have the word too, so try the fullest rows first.
+    for (row in rows[order(-filled[rows])]) {
+      if (is_header(table$cells[row, ])) {
+        return(with_header(table, row))
+      }
+    }
+  }
+}
+
+# Beside "+", a "-" is a name and not a gap.
+design_labels <- function(table, column) {
+  labels <- column_text(table, column)
+  gaps <- c("", "NA", "N/A", "n/a", "NaN", "#N/A", "#DIV/0!",
+            if (!"+" %in% labels) "-")
+  replace(labels, labels %in% gaps, NA)
+}
+
+# From a row per gel and a column per dye, to a row per image.
+unfold_gels <- function(design) {
+  by_dye <- which(is_bare_dye(names(design)))
+  if (any(c("image", "sample", "condition") %in% names(design))) {
+    dige_abort(c(
+      "The design has both columns of dyes and columns for single images.",
+      i = "Give it a row for each gel, or a row for each image."
+    ), "design")
+  }
+  labels <- do.call(rbind, lapply(unname(design[by_dye]), as_text))
+  run <- !is.na(labels) & nzchar(labels)
+  images <- design[col(labels)[run], -by_dye, drop = FALSE]
+  images$dye <- split_image_names(names(design)[by_dye])$dye[row(labels)[run]]
+  images[c("sample", "condition")] <- split_samples(labels[run])
+  rownames(images) <- NULL
+  images
+}
+
+# "Ctl1", "Ctl2", "Mptp1" are samples of Ctl and Mptp. "T1", "T2", or "pH 5",
+# "salt 50" on several gels each, are conditions.
+split_samples <- function(labels) {
+  labels <- tidy_conditions(labels)
+  standard <- marks_standard(labels)
+  stems <- sub("[ ._#-]*[0-9]+$", "", labels)
+  samples <- labels[!standard]
+  numbered <- all(nzchar(stems) & (standard | stems != labels))
+  if (numbered && length(unique(stems[!standard])) > 1 &&
+        length(unique(samples)) > length(samples) / 3 &&
+        anyDuplicated(stems[!standard & !duplicated(labels)])) {
+    assume("Took names such as \"", samples[1], "\" as samples of the ",
+           "condition \"", stems[!standard][1], "\".")
+    list(replace(labels, standard, NA), stems)
+  } else {
+    list(rep(NA_character_, length(labels)), labels)
+  }
+}

@@ -1,0 +1,112 @@
+# Sets of spots, from a list, a table of two columns or a GMT file.
+
+set_headings <- c(
+  "set", "sets", "setname", "setid", "proteinset", "geneset", "pathway", "term",
+  "category", "group", "class", "train", "protein", "name"
+)
+
+# A named list of spot ids, each a character vector without repeats. `spots`,
+# the experiment's ids, tells which is which in a table that does not say.
+read_sets <- function(sets, spots = NULL, encoding = NULL) {
+  if (rlang::is_string(sets)) {
+    sets <- read_sets_file(sets, spots, encoding)
+  } else if (is.data.frame(sets)) {
+    sets <- table_sets(with_header(frame_table(sets, "sets"), 1L), spots)
+  }
+  valid <- is.list(sets) && length(sets) > 0 &&
+    all(vapply(sets, function(set) {
+      is.null(set) || is.character(set) || is.numeric(set) || is.factor(set)
+    }, NA))
+  if (!valid || !rlang::is_named(sets)) {
+    refuse_argument(
+      "sets", "a named list of spot ids, a table of sets and spots, or a file",
+      sets
+    )
+  }
+  names(sets) <- as_text(names(sets))
+  check_names(names(sets), "set")
+  lapply(sets, function(set) setdiff(as_text(set), c("", NA)))
+}
+
+is_gmt_name <- function(file) grepl("(?i)[.]gmt([.]gz|[.]txt)?$", file, perl = TRUE)
+
+is_sets_header <- function(headings) {
+  "spot" %in% role_of(headings) && any(heading_key(headings) %in% set_headings) &&
+    sum(nzchar(headings)) <= 3
+}
+
+read_sets_file <- function(file, spots, encoding) {
+  tables <- read_tables(file, encoding)
+  if (is_gmt_name(file)) {
+    return(gmt_sets(tables[[1]]))
+  }
+  for (table in tables) {
+    top <- utils::head(table$cells, 50)
+    header <- Position(function(row) {
+      sum(nzchar(top[row, ])) > 1 && "spot" %in% role_of(top[row, ])
+    }, seq_len(nrow(top)))
+    if (!is.na(header) && (length(tables) == 1 || is_sets_header(top[header, ]))) {
+      return(table_sets(with_header(table, header), spots))
+    }
+  }
+  headless_sets(tables[[1]], spots)
+}
+
+# With no heading for the spots, two columns are a table and more are GMT.
+headless_sets <- function(table, spots) {
+  filled <- filled_cells(table$cells)
+  if (max(filled) > 2) {
+    return(gmt_sets(table))
+  }
+  first <- match(2, filled)
+  if (is.na(first)) {
+    table_abort(table, "Sets need two columns: the set and the spot.", "sets")
+  }
+  if (any(heading_key(table$cells[first, ]) %in% set_headings) &&
+        !any(table$cells[first, ] %in% spots)) {
+    return(table_sets(with_header(table, first), spots))
+  }
+  table$header <- character(ncol(table$cells))
+  table$rows <- which(filled > 0 & seq_along(filled) >= first)
+  table_sets(table, spots)
+}
+
+table_sets <- function(table, spots) {
+  used <- which(colSums(table$cells[table$rows, , drop = FALSE] != "") > 0)
+  keys <- heading_key(table$header)
+  spot <- match(intersect(role_headings$spot, keys)[1], keys)
+  set <- match(intersect(set_headings, keys)[1], keys)
+  rest <- setdiff(used, c(set, spot))
+  if (is.na(spot) && is.na(set) && length(rest) == 2) {
+    known <- vapply(rest, function(j) sum(column_text(table, j) %in% spots), 0L)
+    spot <- rest[if (known[1] > known[2]) 1 else 2]
+    rest <- setdiff(rest, spot)
+  }
+  if (length(rest) == 1 && is.na(spot) != is.na(set)) {
+    if (is.na(spot)) spot <- rest else set <- rest
+  }
+  if (is.na(spot) || is.na(set)) {
+    table_abort(table, c(
+      "Cannot tell which columns hold the sets and the spots.",
+      i = "Head them {.field set} and {.field spot}."
+    ), "sets", table$header_row)
+  }
+  # A spot with no set beside it belongs to none.
+  split(column_text(table, spot, "spot"), in_order(design_labels(table, set)))
+}
+
+# Each row is a set's name, its description, and then its spots.
+gmt_sets <- function(table) {
+  filled <- filled_cells(table$cells)
+  table$rows <- which(filled > 0)
+  members <- filled_cells(table$cells[, -(1:2), drop = FALSE])
+  table <- without_rows(table, which(filled > 0 & members == 0), "no spots")
+  if (length(table$rows) == 0) {
+    table_abort(table, c(
+      "There are no sets.",
+      i = "Each row of a GMT file has a name, a description and then spots."
+    ), "sets")
+  }
+  sets <- lapply(table$rows, function(row) unguard(table$cells[row, -(1:2)]))
+  stats::setNames(sets, column_text(table, 1L, "set"))
+}

@@ -1,0 +1,113 @@
+# Tables with a column for each image, or for each dye.
+
+# The fields of a wide table; NULL if the table is long.
+wide_fields <- function(table, roles, free, listed) {
+  has <- function(...) any(!is.na(roles[c(...)]))
+  named <- free[image_key(table$header[free]) %in% image_key(listed)]
+  columns <- sort(union(named, image_candidates(table, free)))
+  fields <- split_headings(table$header[columns], columns, listed)
+  by_dye <- is_bare_dye(fields$label)
+  if (any(by_dye) && !has("dye")) {
+    return(fields[by_dye, ])
+  }
+  in_design <- image_key(fields$label) %in% image_key(listed)
+  repeats <- has("spot") && anyDuplicated(column_text(table, roles["spot"]))
+  keyed <- has("image", "gel", "dye", "sample")
+  long <- if (has(value_roles)) {
+    !any(in_design) && (keyed || repeats || length(columns) < 2 || table$several)
+  } else {
+    keyed && repeats
+  }
+  if (long || nrow(fields) == 0) {
+    return(NULL)
+  }
+  if (!any(in_design)) {
+    return(fields)
+  }
+  fields[in_design | resemble_images(table, fields, in_design), ]
+}
+
+image_candidates <- function(table, free) {
+  heading <- table$header[free]
+  free <- free[nzchar(heading) & is.na(role_of(heading)) &
+                 !heading_key(heading) %in% annotation_headings]
+  free[holds_numbers(table, free)]
+}
+
+# Headings such as "Volume g1" and "g1 Cy3 area" name a measure and an image.
+split_headings <- function(headings, columns, listed) {
+  fields <- new_fields(columns, "volume", headings)
+  words <- paste0(
+    "(?i)(norm(?:ali[sz]ed)?[ ._]*vol(?:ume)?|(?:raw[ ._]*)?vol(?:ume)?|",
+    "(?:max[ ._]*)?(?:(?:peak[ ._]*)?height|slope)|area|x|y)"
+  )
+  gap <- "[ ._:-]+"
+  patterns <- paste0("^", c(
+    paste0(words, gap, "(.+)"), paste0("(.+?)", gap, words)
+  ), "$")
+  explicit <- logical(length(headings))
+  for (i in 1:2) {
+    at <- !explicit & grepl(patterns[i], headings, perl = TRUE) &
+      !headings %in% listed
+    part <- function(n) sub(patterns[i], paste0("\\", n), headings[at], perl = TRUE)
+    fields$measure[at] <- role_of(part(i))
+    fields$label[at] <- part(3 - i)
+    explicit <- explicit | at
+  }
+  is_value <- fields$measure %in% value_roles
+  plain <- !is_value & !fields$label %in% fields$label[is_value]
+  fields[plain, ] <- new_fields(columns[plain], "volume", headings[plain])
+  if (sum(explicit & is_value) > 1) fields[explicit & !plain, ] else fields
+}
+
+# A column that the design does not list is an annotation, unless its name or
+# its numbers are like the images'. Then it is an image that the design lacks.
+resemble_images <- function(table, fields, in_design) {
+  if (all(in_design)) {
+    return(in_design)
+  }
+  numbers <- function(columns) {
+    text <- table$cells[utils::head(table$rows, 1000), columns]
+    mark <- demanded_mark(text)
+    parse_numbers(text, if (is.na(mark)) "." else mark)
+  }
+  images <- fields$column[in_design & fields$measure %in% value_roles]
+  usual <- stats::quantile(
+    numbers(utils::head(images, 20)), c(0.01, 0.99), na.rm = TRUE
+  )
+  middle <- vapply(fields$column[!in_design], function(column) {
+    stats::median(numbers(column), na.rm = TRUE)
+  }, 0)
+  stems <- gsub("[0-9]+", "0", fold_name(fields$label))
+  alike <- stems %in% stems[in_design]
+  within <- (middle >= usual[1] & middle <= usual[2]) %in% TRUE
+  replace(alike, !in_design, alike[!in_design] | within)
+}
+
+# SameSpots heads its columns with three rows: measure, group and image.
+is_samespots <- function(table) {
+  row <- table$header_row
+  if (row < 3) {
+    return(FALSE)
+  }
+  starts <- which(role_of(table$cells[row - 2, ]) %in% value_roles)
+  length(starts) > 0 && min(starts) > 1 && nzchar(table$cells[row - 1, starts[1]])
+}
+
+samespots_fields <- function(table, free) {
+  if (!is_samespots(table)) {
+    return(NULL)
+  }
+  spread <- function(row) {
+    cells <- unguard(table$cells[row, ])
+    c(NA, cells[nzchar(cells)])[cumsum(nzchar(cells)) + 1]
+  }
+  measure <- role_of(spread(table$header_row - 2))
+  group <- spread(table$header_row - 1)
+  columns <- image_candidates(
+    table, free[measure[free] %in% c(value_roles, measure_roles)]
+  )
+  if (any(measure[columns] %in% value_roles)) {
+    new_fields(columns, measure[columns], table$header[columns], group[columns])
+  }
+}

@@ -1,0 +1,147 @@
+# Writing files whole or not at all.
+
+check_replaceable <- function(paths, overwrite) {
+  check_flag(overwrite)
+  folders <- paths[dir.exists(paths)]
+  if (length(folders) > 0) unwritable(folders[1], "It is a folder.")
+  existing <- paths[file.exists(paths)]
+  if (length(existing) > 0 && !overwrite) {
+    dige_abort(c(
+      "{.file {first_few(existing, 3)}} already exist{?s/}.",
+      i = "Choose another name, or set {.code overwrite = TRUE}."
+    ), "exists", file = existing)
+  }
+}
+
+unwritable <- function(file, reason) {
+  dige_abort(
+    c("Cannot write {.file {file}}.", x = "{reason}"), "write", file = file
+  )
+}
+
+check_folder <- function(folder, file = folder) {
+  if (!dir.exists(folder)) {
+    unwritable(file, paste0("There is no folder ", folder, "."))
+  }
+  if (file.access(folder, 2) != 0) unwritable(file, "Permission is denied.")
+}
+
+# `write(path)` writes a draft beside `file`, which takes its place only once it
+# is complete. Gives `file`, invisibly.
+write_whole <- function(file, write, overwrite = FALSE) {
+  check_string(file)
+  check_replaceable(file, overwrite)
+  check_folder(dirname(file), file)
+  ending <- sub("^.*?([.][[:alnum:]]+)?$", "\\1", basename(file), perl = TRUE)
+  draft <- tempfile(".dige-", dirname(file), ending)
+  on.exit(unlink(draft))
+  write(draft)
+  move_file(draft, file)
+  invisible(file)
+}
+
+move_file <- function(from, to) {
+  if (!suppressWarnings(file.rename(from, to))) {
+    unwritable(to, "It may be open in another program.")
+  }
+}
+
+# `write(draft)` fills a draft folder, whose files then replace all of `owned` in
+# `folder` together. Other files there are left alone.
+write_folder <- function(folder, owned, write, overwrite = FALSE) {
+  check_output_folder(folder, owned, overwrite)
+  is_new <- !dir.exists(folder)
+  home <- if (is_new) dirname(folder) else folder
+  dir.create(home, showWarnings = FALSE, recursive = TRUE)
+  draft <- tempfile(".dige-", home)
+  on.exit(unlink(draft, recursive = TRUE))
+  if (!dir.create(draft, showWarnings = FALSE)) {
+    unwritable(folder, "The folder cannot be made.")
+  }
+  write(draft)
+  suspendInterrupts(
+    if (is_new) move_file(draft, folder) else swap_files(draft, folder, owned)
+  )
+  invisible(folder)
+}
+
+# Worth calling before long work too, so that it is not done in vain.
+check_output_folder <- function(folder, owned, overwrite) {
+  check_replaceable(file.path(folder, owned), overwrite)
+  nearest <- folder
+  while (!file.exists(nearest) && dirname(nearest) != nearest) {
+    nearest <- dirname(nearest)
+  }
+  check_folder(nearest, folder)
+}
+
+# The old files are set aside first, and put back if any move fails.
+swap_files <- function(draft, folder, owned) {
+  aside <- tempfile(".dige-previous-", folder)
+  dir.create(aside)
+  old <- owned[file.exists(file.path(folder, owned))]
+  new <- dir(draft)
+  from <- c(file.path(folder, old), file.path(draft, new))
+  to <- c(file.path(aside, old), file.path(folder, new))
+  for (i in seq_along(from)) {
+    if (!suppressWarnings(file.rename(from[i], to[i]))) {
+      done <- rev(seq_len(i - 1))
+      if (all(file.rename(to[done], from[done]))) unlink(aside, TRUE)
+      unwritable(
+        file.path(folder, basename(to[i])), "It may be open in another program."
+      )
+    }
+  }
+  unlink(aside, recursive = TRUE)
+}
+
+# A data frame as CSV in UTF-8. Excel needs the byte-order mark to see that, but
+# read.csv() trips on it, so only a file that is not ASCII gets one.
+write_csv <- function(table, path) {
+  columns <- lapply(table, function(column) {
+    if (is.numeric(column) || is.logical(column)) column else guard(column)
+  })
+  names(columns) <- guard(names(table))
+  text <- unlist(c(names(columns), lapply(Filter(is.character, columns), unique)))
+  tryCatch(
+    data.table::fwrite(
+      columns, path, bom = any(grepl("[^ -~\t\r\n]", text, useBytes = TRUE)),
+      scipen = 6, nThread = 1, showProgress = FALSE
+    ),
+    error = function(error) unwritable(path, conditionMessage(error))
+  )
+}
+
+# A spreadsheet takes text that starts with = + - or @ for a formula, unless an
+# apostrophe comes first.
+guard <- function(text) {
+  sub("^(?=\\s*[-=+@])", "'", as_utf8(as.character(text)), perl = TRUE)
+}
+
+# Cells of type text are never formulas, so they need no guard.
+write_xlsx <- function(table, path) {
+  need_package("openxlsx", "Writing an xlsx file")
+  if (nrow(table) >= 2^20 || ncol(table) > 2^14) {
+    dige_abort(c(
+      "The table is larger than an Excel sheet.", i = "Write a CSV file instead."
+    ), "limit")
+  }
+  columns <- lapply(table, function(column) {
+    if (is.numeric(column) || is.logical(column)) {
+      as.vector(column)
+    } else {
+      gsub("[\001-\010\013\014\016-\037]", " ", as_utf8(as.character(column)))
+    }
+  })
+  names(columns) <- as_utf8(names(table))
+  openxlsx::write.xlsx(list2DF(columns), path, firstRow = TRUE)
+}
+
+need_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    dige_abort(c(
+      "{purpose} needs the package {.pkg {package}}.",
+      i = "Install it with {.code BiocManager::install(\"{package}\")}."
+    ), "package")
+  }
+}
