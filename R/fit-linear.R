@@ -106,7 +106,13 @@ block_correlation <- function(problem, given) {
       i = "Give {.arg correlation}, or use {.code model = \"direct\"}."
     ), "correlation")
   }
-  least <- -1 / (max(tabulate(problem$block)) - 1)
+  check_correlation(correlation, problem$block)
+}
+
+# Within these limits the covariance of every block is positive definite.
+check_correlation <- function(correlation, block) {
+  check_number(correlation)
+  least <- -1 / max(1, tabulate(block) - 1)
   if (correlation <= least || correlation >= 1) {
     dige_abort(
       "{.arg correlation} must lie strictly between {signif(least, 3)} and 1.",

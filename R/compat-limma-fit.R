@@ -1,0 +1,186 @@
+#' Linear models for each spot, as in limma
+#'
+#' A drop-in for `limma::lmFit()`: weighted or generalised least squares for each
+#' row, with missing values, blocks or duplicate spots. It gives limma's numbers
+#' to 1e-8, in a real `MArrayLM` object. See [dige-dropins].
+#'
+#' `method = "robust"` is passed on to limma. With `method = "ls"`, further
+#' arguments are refused, where limma ignores them.
+#'
+#' When values are missing, `contrasts.fit()` only approximates the standard
+#' errors of contrasts, and a spot that lacks a whole group can get a coefficient
+#' that means something else. [dige_fit()] has neither fault.
+#'
+#' @param object Log values with a row per spot: a matrix, `MAList`, `EList`,
+#'   `ExpressionSet`, or anything else that `limma::getEAWP()` takes.
+#' @param design The design matrix, with a row per column of `object`. The default
+#'   is `object$design`, or else an intercept.
+#' @param ndups,spacing The number of adjacent copies of each spot, and the rows
+#'   between them. The defaults come from `object$printer`, or else are 1.
+#' @param block The block of each column.
+#' @param correlation The correlation within blocks or between duplicates, as from
+#'   [duplicateCorrelation()].
+#' @param weights Precision weights: one per value, per column or per row.
+#' @param method `"ls"` or `"robust"`.
+#' @param ... For `method = "robust"`.
+#' @return An `MArrayLM` object.
+#' @examples
+#' x <- simulate_dige(n_spots = 200, design = "dye_swap")
+#' design <- model.matrix(~ 0 + condition, pData(x))
+#' fit <- lmFit(x, design, block = x$gel, correlation = 0.8)
+#' head(coef(fit))
+#' @export
+lmFit <- function(object, design = NULL, # nolint: object_name_linter.
+                  ndups = NULL, spacing = NULL, block = NULL, correlation,
+                  weights = NULL, method = "ls", ...) {
+  if (match_option(method, c("ls", "robust")) == "robust") {
+    return(by_limma(limma::lmFit(
+      object, design, ndups, spacing, block, correlation, weights, method, ...
+    )))
+  }
+  check_no_dots(...)
+  input <- limma_input(object, design, weights)
+  design <- input$design
+  layout <- list(
+    ndups = ndups %||% input$printer$ndups %||% 1,
+    spacing = spacing %||% input$printer$spacing %||% 1,
+    block = block, correlation = if (!missing(correlation)) correlation
+  )
+  input <- with_blocks(input, layout)
+  report_dependent_columns(design)
+  fit <- least_squares(input, if (input$correlated) layout)
+  warn_of_partial_fits(fit$coefficients)
+  fit$genes <- input$probes
+  fit$Amean <- input$Amean
+  new_marraylm(c(fit, list(method = "ls", design = design)))
+}
+
+# new() spends most of its time on checks that a plain list always passes.
+new_marraylm <- function(fit) {
+  session$empty_fit <- session$empty_fit %||% new("MArrayLM")
+  attributes(fit) <- c(attributes(fit), attributes(session$empty_fit))
+  asS4(fit)
+}
+
+# Adds `block` and `correlation` to the input, and unwraps duplicate spots.
+with_blocks <- function(input, layout) {
+  duplicates <- check_count(layout$ndups, min = 0, name = "ndups") > 1
+  input$correlated <- duplicates || !is.null(layout$block)
+  if (!input$correlated) {
+    return(c(input, list(block = seq_len(ncol(input$values)), correlation = 0)))
+  }
+  if (duplicates && !is.null(layout$block)) {
+    dige_abort("Give {.arg ndups} or {.arg block}, not both.", "argument")
+  }
+  if (is.null(layout$correlation)) {
+    dige_abort(c(
+      "{.arg correlation} is needed with {.arg block} or {.arg ndups}.",
+      i = "Estimate it with {.fn duplicateCorrelation}."
+    ), "argument")
+  }
+  if (duplicates) {
+    input <- unwrap_duplicates(input, layout$ndups, layout$spacing)
+    if (!is.null(input$probes)) {
+      input$probes <- limma::uniquegenelist(input$probes, layout$ndups, layout$spacing)
+    }
+    if (!is.null(input$Amean)) {
+      means <- limma::unwrapdups(as.matrix(input$Amean), layout$ndups, layout$spacing)
+      input$Amean <- rowMeans(means, na.rm = TRUE)
+    }
+  } else {
+    input$block <- block_input(layout$block, ncol(input$values))
+  }
+  input$correlation <- check_correlation(layout$correlation, input$block)
+  input
+}
+
+# limma's list has other components, in another order, when all rows share one
+# design. It numbers the columns of an unnamed design in most cases, but not all.
+least_squares <- function(input, layout) {
+  shared <- shares_design(input)
+  design <- input$design
+  numbered <- colnames(design) %||% paste0("x", seq_len(ncol(design)))
+  if (is.null(layout)) colnames(design) <- numbered
+  out <- kernel(rs_lm_fit(
+    input$values, input$weights, design, input$block, input$correlation
+  ))
+  dimnames(out$coefficients) <- dimnames(out$unscaled) <-
+    list(rownames(input$values), if (shared) numbered else colnames(design))
+  rows <- list(
+    coefficients = out$coefficients, stdev.unscaled = sqrt(out$unscaled),
+    sigma = sqrt(out$variance), df.residual = out$df
+  )
+  if (!shared) {
+    whole <- design_summary(whitened(design, input))
+    return(c(rows, layout, whole[c("cov.coefficients", "pivot", "rank")]))
+  }
+  if (!is.null(input$weights)) design <- design * sqrt(input$weights[1, ])
+  whole <- design_summary(whitened(design, input))
+  names(rows$sigma) <- rownames(input$values)
+  rows$df.residual <- as.integer(rows$df.residual)
+  assign <- list(assign = if (is.null(layout)) attr(design, "assign"))
+  c(c(rows, whole, assign)[c(
+    "coefficients", "rank", "assign", "qr", "df.residual", "sigma",
+    "cov.coefficients", "stdev.unscaled", "pivot"
+  )], layout[lengths(layout) > 0])
+}
+
+# No value is missing, and any weights are positive and belong to the columns.
+shares_design <- function(input) {
+  weights <- input$weights
+  by_column <- is.null(weights) ||
+    (!is.null(attr(weights, "arrayweights")) && isTRUE(all(weights[1, ] > 0)))
+  by_column && !anyNA(input$values) && is.finite(sum(input$values))
+}
+
+whitened <- function(design, input) {
+  if (!input$correlated) {
+    return(design)
+  }
+  covariance <- outer(input$block, input$block, "==") * input$correlation
+  diag(covariance) <- 1
+  out <- backsolve(chol(covariance), design, transpose = TRUE)
+  colnames(out) <- colnames(design)
+  out
+}
+
+design_summary <- function(design) {
+  parts <- qr(design)
+  if (parts$rank == 0) {
+    dige_abort("{.arg design} has no column that is not zero.", "design")
+  }
+  covariance <- chol2inv(parts$qr, size = parts$rank)
+  dimnames(covariance) <- rep(list(colnames(parts$qr)[seq_len(parts$rank)]), 2)
+  list(
+    rank = parts$rank, pivot = parts$pivot, cov.coefficients = covariance,
+    qr = structure(class = "qr", list(
+      qr = parts$qr, qraux = parts$qraux, pivot = parts$pivot, tol = 1e-7,
+      rank = parts$rank
+    ))
+  )
+}
+
+report_dependent_columns <- function(design) {
+  parts <- qr(design)
+  lost <- parts$pivot[seq_len(ncol(design)) > parts$rank]
+  if (length(lost) > 0) {
+    dige_warn(c(
+      "Coefficients not estimable: {.val {colnames(design)[lost] %||% lost}}.",
+      i = "They are confounded with earlier columns of {.arg design}, whose
+           coefficients include their effects."
+    ), "confounded")
+  }
+}
+
+# Most fits of gel data raise this, so it is built without cli, which would take
+# longer than the fit.
+warn_of_partial_fits <- function(coefficients) {
+  lost <- if (anyNA(coefficients)) rowSums(is.na(coefficients))
+  partial <- sum(lost > 0 & lost < ncol(coefficients))
+  if (partial > 0) {
+    warning(warningCondition(
+      paste("Partial NA coefficients for", partial, "probe(s)"),
+      class = c("dige_warning_partial", "dige_warning")
+    ))
+  }
+}

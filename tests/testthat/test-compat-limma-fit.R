@@ -1,0 +1,71 @@
+expect_fit_like_limma <- function(...) {
+  capture.output(expected <- suppressWarnings(limma::lmFit(...)))
+  expect_same_object(suppressWarnings(lmFit(...)), expected)
+}
+
+random_design <- function(n) {
+  group <- factor(rep_len(1:3, n))
+  age <- runif(n, 1990, 2020)
+  switch(sample(5, 1),
+    stats::model.matrix(~group),
+    stats::model.matrix(~ 0 + group + age),
+    unname(cbind(1, group == 2)),
+    cbind(a = 1, b = group == 1, c = group != 1, d = age),
+    NULL
+  )
+}
+
+test_that("lmFit takes limma's arguments", {
+  expect_identical(formals(lmFit), formals(limma::lmFit))
+})
+
+test_that("lmFit equals limma's, whatever the weights, blocks and holes", {
+  set.seed(1)
+  for (case in 1:60) {
+    n <- sample(3:12, 1)
+    y <- random_log_values(6 * sample(1:6, 1), n, sample(c(0, 0.4), 1))
+    if (case %% 7 == 0) y <- unname(y)
+    weights <- switch(sample(4, 1),
+      NULL, runif(n), array(random_weights(length(y)), dim(y)), runif(nrow(y))
+    )
+    layout <- switch(case %% 3 + 1,
+      list(),
+      list(block = sample(letters[1:4], n, TRUE), correlation = runif(1, -0.05, 0.95)),
+      list(ndups = 2, spacing = sample(c(1, 3), 1), correlation = runif(1, -0.5, 0.9))
+    )
+    do.call(expect_fit_like_limma, c(list(y, random_design(n), weights = weights), layout))
+  }
+})
+
+test_that("lmFit takes limma's and Biobase's classes", {
+  set.seed(2)
+  ma <- limma::MA.RG(random_rg_list(40, 4))
+  ma$design <- cbind(swap = c(1, -1, 1, -1))
+  ma$weights <- array(runif(160), c(40, 4))
+  expect_fit_like_limma(ma)
+  ma$printer <- list(ndups = 2, spacing = 5)
+  expect_fit_like_limma(ma, correlation = 0.4)
+  y <- random_log_values(30, 5, 0)
+  expect_fit_like_limma(methods::new("EList", list(E = y)), cbind(1, 1:5))
+  expect_fit_like_limma(as.data.frame(y))
+  expect_fit_like_limma(y, weights = c(0, 1, 2, 3, 4))
+  expect_fit_like_limma(replace(y, 3, Inf))
+  expect_fit_like_limma(y, method = "robust", maxit = 30)
+  x <- simulate_dige(n_spots = 30)
+  design <- channel_design(x)
+  expect_fit_like_limma(x, design, block = x$gel, correlation = 0.8)
+  expect_true(methods::validObject(lmFit(y)))
+})
+
+test_that("lmFit says what is wrong", {
+  set.seed(3)
+  y <- random_log_values(20, 4, 0)
+  expect_error(lmFit(y, block = c(1, 1, 2, 2)), "duplicateCorrelation")
+  expect_error(lmFit(y, block = c(1, 1, 2, 2), correlation = 1), "between")
+  expect_error(lmFit(y, desing = 1), class = "dige_error_argument")
+  expect_warning(
+    expect_warning(lmFit(y, cbind(a = 1, b = rep(2, 4))), "not estimable.*b"),
+    "Partial NA coefficients for 20"
+  )
+  expect_copes(function(x) lmFit(x, cbind(1, seq_len(ncol(x)))))
+})
