@@ -116,6 +116,7 @@ least_squares <- function(input, layout) {
   }
   if (!is.null(input$weights)) design <- design * sqrt(input$weights[1, ])
   whole <- design_summary(whitened(design, input))
+  if (is.null(colnames(input$design))) dimnames(whole$qr$qr) <- NULL
   names(rows$sigma) <- rownames(input$values)
   rows$df.residual <- as.integer(rows$df.residual)
   assign <- list(assign = if (is.null(layout)) attr(design, "assign"))
