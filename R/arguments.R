@@ -72,8 +72,8 @@ check_digeset <- function(x, name = deparse(substitute(x))) {
 check_no_dots <- function(...) {
   if (...length() > 0) {
     dige_abort(c(
-      "Got {...length()} argument{?s} that this function does not have.",
-      i = if (any(nzchar(...names()))) "Check the spelling: {.arg {...names()}}."
+      "Got {(...length())} argument{?s} that this function does not have.",
+      i = if (any(nzchar(...names()))) "Check the spelling: {.arg {(...names())}}."
     ), "argument")
   }
 }
