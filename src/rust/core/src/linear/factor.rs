@@ -101,6 +101,7 @@ impl<S: Simd> Factor<'_, S> {
 
     /// One step of forward substitution, given its results from `first` on.
     #[inline(always)]
+    #[allow(clippy::needless_range_loop)]
     fn eliminate(
         &self,
         mut entry: Lanes<S>,
@@ -108,8 +109,12 @@ impl<S: Simd> Factor<'_, S> {
         first: usize,
         solved: &[Lanes<S>],
     ) -> Lanes<S> {
-        for (column, &known) in solved.iter().enumerate().take(row).skip(first) {
-            entry = (-known).mul_add(self.triangle[row_start(row) + column], entry);
+        let solved = &solved[..row];
+        // Counting from zero lets the loop unroll when the number of columns is a constant.
+        for column in 0..row {
+            if column >= first {
+                entry = (-solved[column]).mul_add(self.triangle[row_start(row) + column], entry);
+            }
         }
         entry
     }
@@ -154,7 +159,8 @@ impl<S: Simd> Factor<'_, S> {
             estimable: Mask::splat(self.simd, true),
         };
         let weights = &contrast.weights[..self.columns];
-        for column in first..self.columns {
+        for column in 0..self.columns {
+if column < first { continue; }
             let weight = self.eliminate(
                 Lanes::splat(self.simd, weights[column]),
                 column,

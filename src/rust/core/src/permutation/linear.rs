@@ -147,8 +147,15 @@ impl<'a> LinearModel<'a> {
         }
     }
 
-    /// Fits every spot. `triangle` and `work` are sized for the columns; when those
-    /// are a constant, the compiler keeps the whole factorisation in registers.
+    /// With a constant number of columns, the factorisation stays in registers.
+    fn fit_small<const COLUMNS: usize, const SIZE: usize>(&self, scratch: &mut Scratch, scores: &mut [Pack]) {
+        vectorized!(simd => {
+            let zero = Lanes::splat(simd, 0.0);
+            self.fit_spots(simd, &mut [zero; SIZE], &mut [zero; COLUMNS], scratch, scores);
+        });
+    }
+
+    /// Fits every spot. `triangle` and `work` are sized for the columns.
     #[inline(always)]
     fn fit_spots<S: Simd>(
         &self,
@@ -272,10 +279,16 @@ impl Model for LinearModel<'_> {
         {
             self.relabel(relabellings, scratch);
             vectorized!(simd => self.pieces.fill(simd, &scratch.design, &mut scratch.table));
-            vectorized!(simd => {
-                let (columns, zero) = (self.fixed.ncols(), Lanes::splat(simd, 0.0));
-                self.fit_spots(simd, &mut vec![zero; row_start(columns + 1)], &mut vec![zero; columns], scratch, lods);
-            });
+            match self.fixed.ncols() {
+                2 => self.fit_small::<2, { row_start(3) }>(scratch, lods),
+                4 => self.fit_small::<4, { row_start(5) }>(scratch, lods),
+                5 => self.fit_small::<5, { row_start(6) }>(scratch, lods),
+                6 => self.fit_small::<6, { row_start(7) }>(scratch, lods),
+                columns => vectorized!(simd => {
+                    let zero = Lanes::splat(simd, 0.0);
+                    self.fit_spots(simd, &mut vec![zero; row_start(columns + 1)], &mut vec![zero; columns], scratch, lods);
+                }),
+            }
             vectorized!(simd => scratch.estimates.moderate(simd, lods));
         }
     }

@@ -166,13 +166,13 @@ impl Pieces {
     #[inline(always)]
     pub fn sum<S: Simd>(&self, simd: S, table: &[Pack], spot: usize, triangle: &mut [Lanes<S>]) {
         let size = triangle.len();
-        triangle.fill(Lanes::splat(simd, 0.0));
+        for sum in &mut *triangle {
+            *sum = Lanes::splat(simd, 0.0);
+        }
         for group in &self.groups {
-            for (sum, term) in triangle
-                .iter_mut()
-                .zip(&table[group[spot] * size..][..size])
-            {
-                *sum += term.load(simd);
+            let term = &table[group[spot] * size..][..size];
+            for entry in 0..size {
+                triangle[entry] += term[entry].load(simd);
             }
         }
     }

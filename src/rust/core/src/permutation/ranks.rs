@@ -4,7 +4,7 @@
 //! numbers do above zero. So the leading bits of `lods - origin` cut the range into
 //! cells that seldom hold more than one observed value.
 
-use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat};
+use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, to_bits};
 
 const CELLS_PER_VALUE: u64 = 8;
 /// How far the origin lies below the least observed value.
@@ -77,7 +77,7 @@ impl Ranks {
                 .is_finite()
                 .select(values, Lanes::splat(simd, f64::MIN));
             let offsets = (values - self.origin).max(MARGIN).min(self.span);
-            let cells = ((offsets.to_bits() - MARGIN.to_bits()) >> self.shift).to_array();
+            let cells = ((to_bits(offsets) - MARGIN.to_bits()) >> self.shift).to_array();
             let values = values.to_array();
             for lane in 0..LANES {
                 let mut rank = below[cells[lane] as usize] as usize;

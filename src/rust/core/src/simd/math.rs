@@ -2,7 +2,7 @@
 
 use std::f64::consts::{LOG2_E, SQRT_2};
 
-use super::{Lanes, Select, Simd, SimdBase, SimdFloat};
+use super::{Lanes, Select, Simd, SimdBase, SimdFloat, from_bits, to_bits};
 
 /// ln 2 in two parts; the first times any exponent is exact.
 const LN_2_HIGH: f64 = 0.693_359_375;
@@ -16,10 +16,10 @@ const EXPONENT_BIAS: f64 = 1023.0;
 /// meaningless finite number: mask them.
 #[inline(always)]
 pub fn ln<S: Simd>(simd: S, x: Lanes<S>) -> Lanes<S> {
-    let bits = x.to_bits();
+    let bits = to_bits(x);
     let exponent =
-        Lanes::from_bits((bits >> MANTISSA_BITS) | TWO_52.to_bits()) - (TWO_52 + EXPONENT_BIAS);
-    let mantissa = Lanes::from_bits((bits & ((1 << MANTISSA_BITS) - 1)) | 1_f64.to_bits());
+        from_bits((bits >> MANTISSA_BITS) | TWO_52.to_bits()) - (TWO_52 + EXPONENT_BIAS);
+    let mantissa = from_bits((bits & ((1 << MANTISSA_BITS) - 1)) | 1_f64.to_bits());
     let high = mantissa.simd_gt(SQRT_2);
     let exponent = high.select(exponent + 1.0, exponent);
     let mantissa = high.select(mantissa * 0.5, mantissa);
@@ -54,7 +54,7 @@ pub fn exp<S: Simd>(simd: S, x: Lanes<S>) -> Lanes<S> {
     for &term in RECIPROCAL_FACTORIALS.iter().rev() {
         series = series.mul_add(rest, term);
     }
-    series * Lanes::from_bits(biased.to_bits() << MANTISSA_BITS)
+    series * from_bits(to_bits(biased) << MANTISSA_BITS)
 }
 
 #[cfg(test)]

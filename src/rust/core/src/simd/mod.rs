@@ -24,6 +24,19 @@ pub type Mask<S> = fearless_simd::mask64x8<S>;
 /// The number of lanes.
 pub const LANES: usize = 8;
 
+/// The bits of each lane. `Lanes::to_bits` is not always inlined, and is then
+/// compiled for the baseline.
+#[inline(always)]
+pub fn to_bits<S: Simd>(lanes: Lanes<S>) -> fearless_simd::u64x8<S> {
+    lanes.bitcast()
+}
+
+/// The inverse of [`to_bits`].
+#[inline(always)]
+pub fn from_bits<S: Simd>(bits: fearless_simd::u64x8<S>) -> Lanes<S> {
+    bits.bitcast()
+}
+
 /// Storage for one [`Lanes`], aligned so that a load never straddles cache lines.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[repr(align(64))]
