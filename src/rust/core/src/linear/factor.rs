@@ -160,7 +160,9 @@ impl<S: Simd> Factor<'_, S> {
         };
         let weights = &contrast.weights[..self.columns];
         for column in 0..self.columns {
-if column < first { continue; }
+            if column < first {
+                continue;
+            }
             let weight = self.eliminate(
                 Lanes::splat(self.simd, weights[column]),
                 column,

@@ -148,7 +148,11 @@ impl<'a> LinearModel<'a> {
     }
 
     /// With a constant number of columns, the factorisation stays in registers.
-    fn fit_small<const COLUMNS: usize, const SIZE: usize>(&self, scratch: &mut Scratch, scores: &mut [Pack]) {
+    fn fit_small<const COLUMNS: usize, const SIZE: usize>(
+        &self,
+        scratch: &mut Scratch,
+        scores: &mut [Pack],
+    ) {
         vectorized!(simd => {
             let zero = Lanes::splat(simd, 0.0);
             self.fit_spots(simd, &mut [zero; SIZE], &mut [zero; COLUMNS], scratch, scores);

@@ -17,8 +17,7 @@ const EXPONENT_BIAS: f64 = 1023.0;
 #[inline(always)]
 pub fn ln<S: Simd>(simd: S, x: Lanes<S>) -> Lanes<S> {
     let bits = to_bits(x);
-    let exponent =
-        from_bits((bits >> MANTISSA_BITS) | TWO_52.to_bits()) - (TWO_52 + EXPONENT_BIAS);
+    let exponent = from_bits((bits >> MANTISSA_BITS) | TWO_52.to_bits()) - (TWO_52 + EXPONENT_BIAS);
     let mantissa = from_bits((bits & ((1 << MANTISSA_BITS) - 1)) | 1_f64.to_bits());
     let high = mantissa.simd_gt(SQRT_2);
     let exponent = high.select(exponent + 1.0, exponent);
