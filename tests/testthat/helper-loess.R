@@ -15,3 +15,28 @@ direct_loess <- function(positions, values, span, degree = 1, iterations = 5,
   fitted[known] <- suppressWarnings(predict(fit, at[known, , drop = FALSE]))
   fitted
 }
+
+# Each gel's SIBR residuals and surface by stats::loess, stacked over channels.
+plain_sibr <- function(x, fitted_to = TRUE, span = 0.1) {
+  values <- exprs(x)
+  residuals <- values * NA
+  for (image in seq_len(ncol(x))[fitted_to]) {
+    replicates <- values[, x$condition == x$condition[image], drop = FALSE]
+    residuals[, image] <- values[, image] - rowMeans(replicates, na.rm = TRUE)
+    residuals[rowSums(!is.na(replicates)) < 2, image] <- NA
+  }
+  surfaces <- values
+  for (images in split(seq_len(ncol(x)), x$gel)) {
+    positions <- do.call(rbind, lapply(images, positions_on, x = x))
+    surfaces[, images] <- direct_loess(
+      positions, c(residuals[, images]), span, iterations = 4
+    )
+  }
+  list(residuals = residuals, surfaces = surfaces + 0 * values)
+}
+
+# Same-sample gels with random positions.
+spatial_set <- function(design, n = 220, x = runif(n), y = runif(n), holes = 0) {
+  values <- with_holes(same_sample_values(n, design), holes)
+  set_from(values, design, x = x, y = y)
+}

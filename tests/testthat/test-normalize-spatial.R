@@ -1,8 +1,3 @@
-spatial_set <- function(design, n = 220, x = runif(n), y = runif(n), holes = 0) {
-  values <- with_holes(same_sample_values(n, design), holes)
-  set_from(values, design, x = x, y = y)
-}
-
 plain_sc2d <- function(x, span = NULL) {
   values <- exprs(x)
   for (images in split(seq_len(ncol(x)), x$gel)) {
@@ -115,5 +110,23 @@ test_that("what the data lack is named, with a method that would work", {
     expect_error(
       dige_normalize(x, method, span = 0), class = "dige_error_argument"
     )
+  }
+})
+
+test_that("only the 2D methods remove a dye's spatial bias", {
+  withr::local_seed(9)
+  x <- simulate_dige(1000, "dye_swap", dye_spatial_sd = 0.3)
+  cell <- interaction(cut(fData(x)$x, 4), cut(fData(x)$y, 4))
+  # The F statistic of regions of the gel, for each gel's log ratio.
+  regional <- function(method) {
+    values <- exprs(dige_normalize(x, method))
+    ratios <- values[, x$dye == "Cy5"] - values[, x$dye == "Cy3"]
+    median(apply(ratios, 2, function(m) anova(lm(m ~ cell))$F[1]))
+  }
+  for (method in c("none", "decyder", "decyder_pool", "sc_quantile", "nlidr")) {
+    expect_gt(regional(method), 10)
+  }
+  for (method in c("sc2d", "sc2d_quantile", "loess2d_scale")) {
+    expect_lt(regional(method), 2)
   }
 })

@@ -1,0 +1,121 @@
+#' @name dige_normalize
+#' @rdname dige_normalize
+#' @section Engelen's methods:
+#' The pipeline of Engelen et al. (2010) is `c("nlidr", "sibr")`, which needs no
+#' standard and allows any number of samples a gel. With a standard they use
+#' `c("nlidr", "standard")`. The paper's fits are MATLAB's; these equal
+#' `stats::loess(family = "symmetric", surface = "direct")`.
+#'
+#' * `"nlidr"` removes each image's bias by intensity. A spot's reference is its
+#'   median over all images. A robust local quadratic (`span`, 0.6) of the
+#'   image's difference from the reference, on the reference, is subtracted.
+#' * `"sibr"` removes each gel's spatial bias. The residuals from each spot's
+#'   condition mean, from all channels of a gel, give one robust local linear
+#'   surface (`span`, 0.1), which is subtracted from every channel. The standard
+#'   counts as a condition; `channels = "samples"` or `"standard"` fits the
+#'   surface to those images only. A value with no replicate has no residual: it
+#'   is corrected, but does not shape the surface. See [dige_spatial_test()].
+#' * `"standard"` subtracts from each spot on a gel the standard's departure from
+#'   its mean over the gels. Ratios within a gel stay as they are, so the standard
+#'   ends up the same on all gels. A spot that a gel's standard lacks becomes
+#'   missing on that gel, with a warning. Several standards on a gel are averaged.
+#'
+#' The setting `span` goes to every chosen method. To set it for only one, call
+#' `dige_normalize()` once for each.
+NULL
+
+# The number of fits in stats::loess's symmetric family.
+engelen_iterations <- 4
+
+normalize_nlidr <- function(x, span = 0.6) {
+  check_span(span)
+  values <- exprs(x)
+  if (ncol(values) < 2) {
+    lacking('"nlidr"', "two or more images", '"none"', "too_few")
+  }
+  need_neighbours(colSums(!is.na(values)), span, '"nlidr"')
+  reference <- column_medians(t(values))
+  values - loess_fit(
+    reference, NULL, values - reference, span,
+    degree = 2, iterations = engelen_iterations
+  )
+}
+
+normalize_sibr <- function(x, span = 0.1, channels = "all") {
+  exprs(x) - fill_unplaced(sibr_surfaces(x, span, channels), exprs(x))
+}
+
+normalize_standard <- function(x) {
+  need_standard(x, '"standard"', '"sibr"')
+  values <- exprs(x)
+  gel <- gels_of(x)
+  standard <- group_means(values, replace(gel, !is_standard(x), NA))
+  shift <- (standard - rowMeans(standard, na.rm = TRUE))[, gel, drop = FALSE]
+  lost <- sum(is.na(shift) & !is.na(values))
+  if (lost > 0) {
+    dige_warn(c(
+      "{count_of(lost, 'value')} had no standard on the same gel, and
+       {cli::qty(lost)}{?is/are} now missing.",
+      i = "\"sibr\" keeps such values."
+    ), "unpaired", count = lost)
+  }
+  values - shift
+}
+
+# Each gel's SIBR surface at its images' spots: a matrix like exprs(x).
+sibr_surfaces <- function(x, span = 0.1, channels = "all", method = '"sibr"') {
+  fit_gel_surfaces(x, sibr_residuals(x, span, channels, method), span)
+}
+
+# The residuals that shape the surfaces; NA for all other cells.
+sibr_residuals <- function(x, span, channels, method) {
+  check_span(span)
+  check_choice(channels, c("all", "samples", "standard"))
+  need_positions(x, method, '"nlidr" alone')
+  need_conditions(x, method)
+  if (channels == "standard") need_standard(x, method, "`channels = \"all\"`")
+  standard <- is_standard(x)
+  group <- replace(as.integer(conditions_of(x)), standard, 0L)
+  group[switch(channels, samples = standard, standard = !standard)] <- NA
+  gels <- tapply(x$gel, group, function(gel) length(unique(gel)))
+  if (!any(gels > 1)) {
+    lacking(
+      method, "replicates of a condition on different gels", '"sc2d"',
+      "replicates"
+    )
+  }
+  means <- group_means(exprs(x), group)
+  means[group_sizes(exprs(x), group) < 2] <- NA
+  residuals <- exprs(x) - means[, as.integer(in_order(group)), drop = FALSE]
+  at <- image_positions(x)
+  residuals[is.na(at$x + at$y)] <- NA
+  need_neighbours(spots_by_gel(x, residuals), span, method)
+  residuals
+}
+
+# The number of spots with a value in any channel of each gel.
+spots_by_gel <- function(x, values) {
+  gel <- gels_of(x)
+  stats::setNames(colSums(group_sizes(values, gel) > 0), levels(gel))
+}
+
+# One surface through all of each gel's columns of `residuals`.
+fit_gel_surfaces <- function(x, residuals, span) {
+  gels <- images_by_gel(x)
+  # A gel's images go one below the other, padded to the same length with NA.
+  images <- unlist(lapply(gels, `[`, seq_len(max(lengths(gels)))))
+  stack <- function(values) {
+    matrix(values[, images], ncol = length(gels), dimnames = list(
+      NULL, names(gels)
+    ))
+  }
+  at <- image_positions(x)
+  surfaces <- loess_fit(
+    stack(at$x), stack(at$y), stack(residuals), span,
+    iterations = engelen_iterations, wanted = stack(exprs(x))
+  )
+  dim(surfaces) <- c(nrow(residuals), length(images))
+  surfaces <- surfaces[, match(seq_along(x$gel), images), drop = FALSE]
+  dimnames(surfaces) <- dimnames(residuals)
+  surfaces
+}
