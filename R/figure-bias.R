@@ -1,0 +1,152 @@
+# The intensity and spatial bias between images, as the figures show it.
+
+chosen_gels <- function(x, gels) {
+  known <- levels(gels_of(x))
+  if (is.null(gels)) known else known[match_names(gels, known)]
+}
+
+# One row per gel: the column numbers of its `top` and `bottom` image, and their
+# names. With no bottom image, the top one is compared with the spots' means.
+compared_images <- function(x, dyes = NULL, gels = NULL) {
+  need_two_images(x)
+  by_gel <- images_by_gel(x)[chosen_gels(x, gels)]
+  if (is.null(dyes)) {
+    rank <- order(order(!is_standard(x), tolower(x$dye), method = "radix"))
+    pick <- function(images) images[order(-rank[images])][1:2]
+  } else {
+    if (!length(dyes) %in% 1:2 || anyDuplicated(dyes)) {
+      refuse_argument("dyes", "one dye, or two different ones", dyes)
+    }
+    match_names(dyes, unique(stats::na.omit(x$dye)))
+    pick <- function(images) images[match(dyes, x$dye[images])][1:2]
+  }
+  pairs <- vapply(by_gel, pick, integer(2))
+  lacking <- colSums(is.na(pairs[seq_along(dyes), , drop = FALSE])) > 0
+  if (any(lacking)) {
+    dige_abort(c(
+      "There is no image in {.or {.val {dyes}}} on
+       {.val {first_few(names(by_gel)[lacking])}}.",
+      i = "Name other {.arg dyes}, or other {.arg gels}."
+    ), "dyes")
+  }
+  names <- ifelse(is.na(x$dye), "image", x$dye)
+  data.frame(
+    gel = names(by_gel), top = pairs[1, ], bottom = pairs[2, ],
+    top_name = names[pairs[1, ]],
+    bottom_name = ifelse(is.na(pairs[2, ]), "spot mean", names[pairs[2, ]])
+  )
+}
+
+need_two_images <- function(x) {
+  if (ncol(x) < 2) {
+    dige_abort("This plot compares images, but there is only one.", "too_few")
+  }
+}
+
+common_name <- function(names, otherwise) {
+  if (all(names == names[1])) names[1] else otherwise
+}
+
+ratio_label <- function(pairs) {
+  common_name(
+    paste("log2", pairs$top_name, "/", pairs$bottom_name), "log2 ratio"
+  )
+}
+
+# Means of rows; NA for a row with one value, which would only meet itself.
+shared_means <- function(values) {
+  replace(rowMeans(values, na.rm = TRUE), rowSums(!is.na(values)) < 2, NA)
+}
+
+# M and A of `pairs`, as matrices of spots by gels.
+pair_values <- function(x, pairs) {
+  values <- exprs(x)
+  top <- values[, pairs$top, drop = FALSE]
+  bottom <- values[, pairs$bottom, drop = FALSE]
+  bottom[, is.na(pairs$bottom)] <- shared_means(values)
+  list(M = top - bottom, A = (top + bottom) / 2)
+}
+
+# Spots by images: the mean of the gel's images, A, and each one's excess over
+# it, M. For an image alone on its gel, A is the mean of all images.
+image_deviations <- function(x) {
+  need_two_images(x)
+  values <- means <- exprs(x)
+  overall <- shared_means(values)
+  seen <- colSums(!is.na(values)) > 0
+  for (images in images_by_gel(x)) {
+    used <- images[seen[images]]
+    means[, images] <- if (length(used) > 1) rowMeans(
+      values[, used, drop = FALSE]
+    ) else overall
+  }
+  list(M = values - means, A = means)
+}
+
+# For each column, the lowess curve of M on A at `n` places that span the middle
+# 98% of A. A column with too few spots has no rows.
+bias_curves <- function(values, n = 40) {
+  fitted <- lowess_curves(values$M, values$A)
+  lapply(seq_len(ncol(fitted)), function(j) {
+    seen <- !is.na(fitted[, j])
+    level <- values$A[seen, j]
+    if (too_few_to_smooth(length(unique(level)), 0.3)) {
+      return(data.frame(x = numeric(), y = numeric()))
+    }
+    ends <- stats::quantile(level, c(0.01, 0.99), names = FALSE)
+    at <- seq(ends[1], ends[2], length.out = n)
+    list2DF(stats::approx(level, fitted[seen, j], at, ties = min))
+  })
+}
+
+# For each of `pairs`, the spots that have a position and a ratio: `x`, `y`, `m`.
+placed_ratios <- function(x, pairs) {
+  ratios <- pair_values(x, pairs)$M
+  at <- image_positions(x)
+  lapply(seq_len(nrow(pairs)), function(j) {
+    spots <- list(
+      x = at$x[, pairs$top[j]], y = at$y[, pairs$top[j]], m = unname(ratios[, j])
+    )
+    list2DF(lapply(spots, `[`, !is.na(spots$x + spots$y + spots$m)))
+  })
+}
+
+# The centres of `side` by `side` cells that cover the gel, row by row.
+gel_grid <- function(x, side) {
+  centres <- function(axis) {
+    ends <- range(axis, na.rm = TRUE)
+    ends[1] + max(diff(ends), 1e-9) * (seq_len(side) - 0.5) / side
+  }
+  as.matrix(expand.grid(lapply(image_positions(x), centres)))
+}
+
+# The loess surface of one gel's ratios on `grid`, about their median. It is NA
+# where it would be an extrapolation, or if there are too few spots.
+bias_surface <- function(spots, grid, span = NULL) {
+  surface <- rep(NA_real_, nrow(grid))
+  if (is.null(span)) span <- min(1, 100 / nrow(spots))
+  if (neighbours_in(nrow(spots), span) < 2 * fewest_neighbours) {
+    return(surface)
+  }
+  inside <- within_hull(grid, spots)
+  surface[inside] <- withCallingHandlers(
+    loess_predict(
+      spots$x, spots$y, spots$m - stats::median(spots$m),
+      grid[inside, , drop = FALSE], span
+    ),
+    # Such cells are drawn as unbiased, which is all that can be said of them.
+    dige_warning_unsupported = function(w) invokeRestart("muffleWarning")
+  )
+  surface
+}
+
+# chull() runs clockwise, so the inside is on the right of every edge.
+within_hull <- function(grid, spots) {
+  from <- grDevices::chull(spots$x, spots$y)
+  to <- c(from[-1], from[1])
+  side <- outer(grid[, 2], spots$y[from], `-`) *
+    rep(spots$x[to] - spots$x[from], each = nrow(grid)) -
+    outer(grid[, 1], spots$x[from], `-`) *
+      rep(spots$y[to] - spots$y[from], each = nrow(grid))
+  length(from) > 2 & rowSums(side > 0) == 0
+}

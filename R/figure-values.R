@@ -1,0 +1,176 @@
+# The numbers behind the figures of a DigeSet. The plots and the report share
+# them, and nothing here needs ggplot2.
+
+# The DigeSet inside any of the package's results.
+digeset_of <- function(x) {
+  if (inherits(x, "dige_permutation")) x <- x$fit
+  if (inherits(x, c("dige_analysis", "dige_fit"))) x <- x$data
+  check_digeset(x)
+}
+
+# `x` with the values that were read, in the cells that it still has.
+as_read <- function(x) {
+  raw <- x@assayData$raw
+  raw[is.na(exprs(x)) | (x@scale %in% c("volume", "ratio") & raw <= 0)] <- NA
+  with_assay(x, "exprs", switch(x@scale,
+    log2 = raw, log10 = raw / log10(2), ln = raw / log(2), log2(raw)
+  ))
+}
+
+# The DigeSets to show side by side, by name.
+stages_of <- function(x, before) {
+  if (inherits(before, "DigeSet")) {
+    if (!all(colnames(x) %in% colnames(before))) {
+      dige_abort("{.arg before} lacks some images of {.arg x}.", "argument")
+    }
+    return(list(before = check_digeset(before)[, colnames(x)], after = x))
+  }
+  if (!isTRUE(before) && !isFALSE(before)) {
+    refuse_argument("before", "TRUE, FALSE or a DigeSet", before)
+  }
+  if (before) list(before = as_read(x), after = x) else list(after = x)
+}
+
+# Spots by samples: the log2 ratio to the standard if every gel has one, and
+# otherwise the difference from the spot's mean. `images` are the columns' images.
+sample_values <- function(x) {
+  images <- which(!is_standard(x))
+  if (length(images) == 0) images <- seq_len(ncol(x))
+  values <- exprs(x)[, images, drop = FALSE]
+  standards <- standard_of(x)[images]
+  standardized <- !anyNA(standards) && !any(standards == images)
+  reference <- if (standardized) {
+    exprs(x)[, standards]
+  } else {
+    rowMeans(values, na.rm = TRUE)
+  }
+  list(
+    values = values - reference, images = images, standardized = standardized,
+    label = paste(
+      "log2 ratio to the", if (standardized) "standard" else "spot's mean"
+    )
+  )
+}
+
+# The median of each row; NA for a row with no value.
+spot_medians <- function(values) column_medians(t(values))
+
+clamp <- function(values, limit) pmin(pmax(values, -limit), limit)
+
+# The mean squared difference between each two columns, over the spots that
+# both have; NA where they share none.
+mean_squared_gaps <- function(values) {
+  seen <- 1 * !is.na(values)
+  values[is.na(values)] <- 0
+  squares <- crossprod(values^2, seen)
+  gaps <- (squares + t(squares) - 2 * crossprod(values)) / crossprod(seen)
+  pmax(replace(gaps, is.nan(gaps), NA), 0)
+}
+
+# The same with no holes, and with no say for a wild value: nothing is further
+# than 32-fold from its spot's median.
+filled_gaps <- function(values) {
+  gaps <- mean_squared_gaps(clamp(values - spot_medians(values), 5))
+  gaps[is.na(gaps)] <- max(0, gaps, na.rm = TRUE)
+  diag(gaps) <- 0
+  gaps
+}
+
+# Principal components of the columns, by classical scaling of their distances:
+# `scores`, and the `share` of the variance in each.
+principal_components <- function(values) {
+  squared <- filled_gaps(values) * sum(rowSums(!is.na(values)) > 0)
+  squared <- squared - rowMeans(squared)
+  axes <- eigen(-(t(squared) - colMeans(squared)) / 2, symmetric = TRUE)
+  variance <- pmax(axes$values, 0)
+  # An eigenvector's sign is arbitrary, and differs between machines.
+  signs <- ifelse(axes$vectors[1, ] > 0, -1, 1)
+  list(
+    scores = t(t(axes$vectors) * signs * sqrt(variance)),
+    share = variance / max(sum(variance), .Machine$double.xmin)
+  )
+}
+
+# The columns in the order of their average-linkage tree, and the tree.
+cluster_columns <- function(values) {
+  if (ncol(values) < 2) {
+    return(list(order = seq_len(ncol(values))))
+  }
+  stats::hclust(stats::as.dist(sqrt(filled_gaps(values))), "average")
+}
+
+# Some spots' values about their own means, and the trees of both margins.
+heat_map <- function(values) {
+  values <- values - rowMeans(values, na.rm = TRUE)
+  list(
+    values = values, limit = colour_limit(values),
+    spots = cluster_columns(t(values)), samples = cluster_columns(values)
+  )
+}
+
+# A round limit for a colour scale, which only the wildest values exceed.
+colour_limit <- function(values) {
+  usual <- stats::quantile(abs(values), 0.98, na.rm = TRUE, names = FALSE)
+  signif(max(usual, 0.1, na.rm = TRUE), 1)
+}
+
+# Images by five: the quartiles, between the 2.5th and the 97.5th percentile.
+image_boxes <- function(x) {
+  shares <- c(low = 0.025, q1 = 0.25, median = 0.5, q3 = 0.75, high = 0.975)
+  boxes <- apply(exprs(x), 2, stats::quantile, shares, na.rm = TRUE)
+  t(array(boxes, dim(boxes), list(names(shares), NULL)))
+}
+
+# The SD of each spot seen twice or more, and the rank of its mean in per cent.
+spot_spread <- function(x) {
+  values <- exprs(x)
+  values <- values[rowSums(!is.na(values)) > 1, , drop = FALSE]
+  centre <- rowMeans(values, na.rm = TRUE)
+  squares <- rowSums((values - centre)^2, na.rm = TRUE)
+  data.frame(
+    rank = 100 * (rank(centre, ties.method = "first") - 0.5) / nrow(values),
+    sd = sqrt(squares / (rowSums(!is.na(values)) - 1))
+  )
+}
+
+# The quartiles of the SD in each of up to 20 bands of rank.
+spread_trend <- function(spread) {
+  bands <- max(2, min(20, nrow(spread) %/% 25))
+  band <- ceiling(spread$rank / 100 * bands)
+  quartiles <- vapply(
+    split(spread$sd, band), stats::quantile, numeric(3), seq_len(3) / 4
+  )
+  data.frame(
+    rank = as.vector(tapply(spread$rank, band, mean)),
+    low = quartiles[1, ], median = quartiles[2, ], high = quartiles[3, ]
+  )
+}
+
+# Okabe and Ito's colours, which readers with any colour vision can tell apart.
+dige_colours <- c(
+  down = "#0072B2", up = "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9",
+  "#000000", "#999999"
+)
+
+group_colours <- function(n) {
+  if (n <= length(dige_colours)) {
+    unname(dige_colours[seq_len(n)])
+  } else {
+    grDevices::hcl.colors(n + 1, "viridis")[seq_len(n)]
+  }
+}
+
+# What to colour images by: the dye if it is known, or else the condition.
+image_grouping <- function(x) {
+  by <- if (anyNA(x$dye)) "condition" else "dye"
+  list(name = by, of = design_factor(x, by))
+}
+
+# A column of the design as a factor with no missing value. Dyes are sorted.
+design_factor <- function(x, column) {
+  labels <- pData(x)[[column]]
+  if (column == "dye") labels <- factor(labels, sort(labels[!duplicated(labels)]))
+  labels <- addNA(in_order(labels), ifany = TRUE)
+  levels(labels)[is.na(levels(labels))] <- "unknown"
+  labels
+}

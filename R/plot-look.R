@@ -1,0 +1,97 @@
+# The look that all plots share, and their common checks.
+
+faint_colour <- "#AAB2BB"
+ink_colour <- "#1C2530"
+
+# A ggplot of `data` in the package's theme. `...` maps aesthetics to columns,
+# by name.
+dige_plot <- function(data, ...) {
+  if (nrow(data) == 0) {
+    dige_abort("These data have too few values for this plot.", "too_few")
+  }
+  ggplot2::ggplot(data, columns(...)) +
+    ggplot2::theme_bw(base_size = 11) +
+    ggplot2::theme(
+      panel.grid.minor = ggplot2::element_blank(),
+      panel.grid.major = ggplot2::element_line(colour = "#EEF0F3"),
+      panel.border = ggplot2::element_rect(colour = "#CFD5DB", fill = NA),
+      axis.ticks = ggplot2::element_line(colour = "#CFD5DB"),
+      strip.background = ggplot2::element_blank(),
+      strip.text = ggplot2::element_text(
+        face = "bold", hjust = 0, margin = ggplot2::margin(3, 0, 3, 0)
+      ),
+      plot.caption = ggplot2::element_text(colour = "#5A6572", hjust = 0),
+      legend.position = "bottom"
+    )
+}
+
+columns <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
+
+# The legend is left out if it would have under `fewest` keys, or over `most`.
+group_scale <- function(groups, aesthetics = "colour", fewest = 2, most = 12) {
+  n <- nlevels(groups)
+  ggplot2::scale_discrete_manual(
+    aesthetics, values = group_colours(n), limits = levels(groups),
+    guide = if (n >= fewest && n <= most) "legend" else "none"
+  )
+}
+
+diverging_scale <- function(limit, name) {
+  ggplot2::scale_fill_gradient2(
+    name = name, limits = c(-limit, limit), breaks = c(-limit, 0, limit),
+    oob = function(values, range) clamp(values, limit), na.value = "#C8C8C8",
+    low = dige_colours[["down"]], mid = "#F7F7F7", high = dige_colours[["up"]]
+  )
+}
+
+zero_line <- function() {
+  ggplot2::geom_hline(yintercept = 0, colour = ink_colour, linewidth = 0.3)
+}
+
+large_keys <- function() {
+  keys <- ggplot2::guide_legend(override.aes = list(size = 2, alpha = 1))
+  ggplot2::guides(colour = keys)
+}
+
+slanted_labels <- function() {
+  ggplot2::theme(axis.text.x = ggplot2::element_text(angle = 45, hjust = 1))
+}
+
+# Smaller dots for more spots and more panels.
+dot_size <- function(n) min(1.8, max(0.15, 45 / sqrt(n)))
+
+# At most `n` evenly spaced elements, for the labels of a crowded axis.
+thinned <- function(x, n) x[(seq_along(x) - 1) %% ceiling(length(x) / n) == 0]
+
+# The rows that `rows_of(stage)` gives for each stage, with a column `stage`.
+stack_stages <- function(stages, rows_of) {
+  stack_frames(lapply(stages, rows_of), "stage")
+}
+
+# Named data frames as one, with their names as the factor `column`.
+stack_frames <- function(frames, column) {
+  sizes <- vapply(frames, NROW, 0L)
+  stacked <- as.data.frame(data.table::rbindlist(frames))
+  stacked[[column]] <- factor(rep(names(frames), sizes), names(frames))
+  stacked
+}
+
+facet_stages <- function(stages, ...) {
+  if (length(stages) > 1) ggplot2::facet_wrap("stage", ...)
+}
+
+# The places of `chosen` among `known`, or an error that lists the strangers.
+match_names <- function(chosen, known, name = deparse(substitute(chosen))) {
+  if (!is.atomic(chosen) || length(chosen) == 0) {
+    refuse_argument(name, "one or more names", chosen)
+  }
+  places <- match(unique(as.character(chosen)), known)
+  if (anyNA(places)) {
+    dige_abort(c(
+      "{.arg {name}} names what the data do not have:
+       {.val {first_few(setdiff(chosen, known))}}.",
+      i = "They have {.val {first_few(known)}}."
+    ), "argument")
+  }
+  places
+}

@@ -1,0 +1,163 @@
+#' Plot spots sample by sample
+#'
+#' * `plot_profile()` shows each sample's value of some spots, with the mean of
+#'   each condition. If there is no standard, thin lines join the samples of a gel.
+#' * `plot_set_profile()` shows the condition means of every spot in some sets,
+#'   each about its own mean, and the mean of the set in black.
+#' * `plot_timecourse()` shows the course of each subject, and the mean of each
+#'   group with its standard error.
+#'
+#' Values are log2 ratios to the standard if every gel has one, and otherwise to
+#' the spot's mean.
+#'
+#' @inheritParams plot_ma
+#' @param spots The names of the spots to show.
+#' @param sets Sets of spots, in any form that [dige_permute()] takes, or the names
+#'   of sets that it was given. The default is the permutation's own sets, or the
+#'   12 with the smallest p-values if it has more.
+#' @param time,group,subject Columns of the design, as in [dige_timecourse()]. A
+#'   subject is one replicate of one group; with `subject = NULL` the samples are
+#'   not joined.
+#' @return A ggplot.
+#' @family plots
+#' @examples
+#' x <- dige_normalize(simulate_dige(300, "time_course", missing = 0))
+#' spots <- featureNames(x)[fData(x)$changed]
+#' plot_profile(x, spots[1:4])
+#' plot_set_profile(x, list(changed = spots))
+#' plot_timecourse(x, spots[1:4])
+#' @export
+plot_profile <- function(x, spots) {
+  x <- digeset_of(x)
+  samples <- sample_values(x)
+  rows <- profile_rows(x, samples, spots)
+  rows$condition <- droplevels(design_factor(x, "condition")[samples$images])[
+    rows$sample
+  ]
+  rows$gel <- x$gel[rows$image]
+  # Side by side, so that equal values do not hide each other.
+  rows$at <- as.integer(rows$condition) + stats::ave(
+    rows$value, rows$spot, rows$condition, FUN = function(values) {
+      (seq_along(values) - (length(values) + 1) / 2) *
+        min(0.07, 0.5 / length(values))
+    }
+  )
+  plot <- dige_plot(rows, x = "at", y = "value")
+  means <- stats::aggregate(rows["value"], rows[c("spot", "condition")], mean)
+  means$from <- as.integer(means$condition) - 0.33
+  means$to <- means$from + 0.66
+  paired <- !samples$standardized && anyDuplicated(rows[c("spot", "gel")]) > 0
+  plot +
+    (if (paired) ggplot2::geom_line(columns(group = "gel"), colour = "#CFD5DB")) +
+    ggplot2::geom_segment(
+      columns(x = "from", xend = "to", yend = "value"), means,
+      colour = ink_colour, linewidth = 0.7
+    ) +
+    ggplot2::geom_point(columns(colour = "condition"), show.legend = FALSE) +
+    group_scale(rows$condition) +
+    condition_axis(levels(rows$condition)) +
+    ggplot2::facet_wrap("spot", scales = "free_y", drop = FALSE) +
+    ggplot2::labs(y = samples$label)
+}
+
+#' @rdname plot_profile
+#' @export
+plot_set_profile <- function(x, sets = NULL) {
+  parts <- parts_of(x)
+  sets <- spots_of_sets(sets %||% leading_sets(parts$permutation), parts)
+  x <- parts$data
+  need_conditions(x, "plot_set_profile()")
+  samples <- sample_values(x)
+  conditions <- in_order(x$condition[samples$images])
+  means <- group_means(samples$values, conditions)
+  means <- means - rowMeans(means, na.rm = TRUE)
+  rows <- stack_frames(lapply(sets, function(spots) {
+    own <- means[match(spots, rownames(x)), , drop = FALSE]
+    seen <- which(!is.na(own))
+    data.frame(spot = row(own)[seen], at = col(own)[seen], value = own[seen])
+  }), "set")
+  plot <- dige_plot(rows, x = "at", y = "value")
+  centres <- stats::aggregate(rows["value"], rows[c("set", "at")], mean)
+  joined <- nlevels(conditions) > 1
+  plot +
+    (if (joined) {
+      list(
+        ggplot2::geom_line(
+          columns(group = "spot"), colour = dige_colours[["down"]], alpha = 0.35
+        ),
+        ggplot2::geom_line(data = centres, colour = ink_colour, linewidth = 0.9)
+      )
+    }) +
+    ggplot2::geom_point(data = centres, colour = ink_colour) +
+    condition_axis(levels(conditions)) +
+    ggplot2::facet_wrap("set", labeller = ggplot2::label_wrap_gen(28)) +
+    ggplot2::labs(y = "log2 from the spot's mean")
+}
+
+leading_sets <- function(permutation) {
+  if (length(permutation$sets) == 0) {
+    dige_abort("{.arg x} holds no sets, so {.arg sets} must be given.", "sets")
+  }
+  sets <- dige_depps(permutation)
+  utils::head(unique(sets$set[order(sets$p, -sets$statistic)]), 12)
+}
+
+#' @rdname plot_profile
+#' @export
+plot_timecourse <- function(x, spots, time = "time", group = "condition",
+                            subject = "replicate") {
+  x <- digeset_of(x)
+  design <- pData(x)
+  check_choice(time, names(design))
+  check_choice(group, names(design))
+  if (!is.null(subject)) check_choice(subject, names(design))
+  samples <- sample_values(x)
+  rows <- profile_rows(x, samples, spots)
+  times <- design[[time]][samples$images]
+  rows$time <- (if (is.numeric(times)) times else in_order(times))[rows$sample]
+  rows$group <- droplevels(design_factor(x, group)[samples$images])[rows$sample]
+  rows$course <- paste(
+    as.integer(rows$group), if (!is.null(subject)) design[[subject]][rows$image]
+  )
+  rows <- rows[!is.na(rows$time), ]
+  plot <- dige_plot(rows, x = "time", y = "value", colour = "group")
+  cells <- rows[c("spot", "group", "time")]
+  means <- stats::aggregate(rows["value"], cells, mean)
+  error <- stats::aggregate(rows["value"], cells, function(values) {
+    if (length(values) > 1) stats::sd(values) / sqrt(length(values)) else 0
+  })$value
+  means[c("low", "high")] <- list(means$value - error, means$value + error)
+  plot +
+    (if (!is.null(subject)) {
+      ggplot2::geom_line(columns(group = "course"), alpha = 0.25, linewidth = 0.3)
+    }) +
+    ggplot2::geom_point(alpha = 0.25, size = 0.8) +
+    ggplot2::geom_line(columns(group = "group"), means, linewidth = 0.8) +
+    ggplot2::geom_pointrange(
+      columns(ymin = "low", ymax = "high"), means, size = 0.25
+    ) +
+    group_scale(rows$group) +
+    ggplot2::facet_wrap("spot", scales = "free_y", drop = FALSE) +
+    ggplot2::labs(x = time, y = samples$label, colour = group)
+}
+
+# A row per value of `spots`, with its column among the samples and its image.
+profile_rows <- function(x, samples, spots) {
+  values <- samples$values[match_names(spots, rownames(x)), , drop = FALSE]
+  seen <- which(!is.na(values))
+  data.frame(
+    spot = factor(row(values)[seen], seq_len(nrow(values)), rownames(values)),
+    sample = col(values)[seen], image = samples$images[col(values)[seen]],
+    value = values[seen]
+  )
+}
+
+condition_axis <- function(conditions) {
+  list(
+    ggplot2::scale_x_continuous(
+      NULL, breaks = seq_along(conditions), labels = shortened(conditions),
+      limits = c(0.5, length(conditions) + 0.5), expand = c(0, 0)
+    ),
+    if (sum(nchar(conditions)) > 16) slanted_labels()
+  )
+}

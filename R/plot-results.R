@@ -1,0 +1,201 @@
+#' Plot the results of the tests
+#'
+#' * `plot_volcano()` sets the evidence for each spot against its fold change.
+#'   After [dige_permute()] the evidence is the lods, and lines mark the cut-offs
+#'   of [dige_cutoffs()]; otherwise it is -log10 p.
+#' * `plot_pvalues()` is the histogram of the p-values. It should be level, but
+#'   for a peak near zero. The dashed line is where it would lie if no spot had
+#'   changed.
+#' * `plot_depps()` sets the sorted, standardised p-values of [dige_depps()]
+#'   against the sorted SDs of the sets' p-values across contrasts (Kultima et al.
+#'   2006). The line is fitted between the quartiles, and sets at or below the
+#'   cut-off are named. With one contrast there is no such SD, and normal
+#'   quantiles take its place.
+#'
+#' @param x The result of [dige_fit()], [dige_permute()] or [dige_analyze()].
+#'   `plot_spatial()` and `plot_surface()` also take a [DigeSet].
+#' @param contrasts The names of the contrasts to show. The default is all.
+#' @param fdr,min_fold A spot has changed if its false discovery rate is at most
+#'   `fdr`, and its fold change, up or down, is at least `min_fold`.
+#' @param fdr_star The levels of FDR* to mark. The default is 0.3 and 0.5 if there
+#'   is a permutation. A level that no cut-off reaches has no line.
+#' @param sets Sets of spots to pick out, instead of those that changed: in any
+#'   form that [dige_permute()] takes, or the names of sets that it was given.
+#' @param label How many of the most significant spots to name in each panel.
+#' @param cutoff The cut-off for the standardised p-values.
+#' @return A ggplot.
+#' @family plots
+#' @examples
+#' x <- dige_normalize(simulate_dige(300, "kultima"))
+#' sets <- split(featureNames(x), paste0("set", 1:15))
+#' permuted <- dige_permute(dige_fit(x), n = 200, sets = sets)
+#' plot_volcano(permuted, "Mptp - Ctl", sets = "set1")
+#' plot_depps(permuted)
+#' @export
+plot_volcano <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1,
+                         fdr_star = NULL, sets = NULL, label = 5) {
+  parts <- tested_parts(x)
+  rule <- check_rule(fdr, min_fold)
+  check_count(label, min = 0)
+  permuted <- !is.null(parts$permutation)
+  if (!permuted && !is.null(fdr_star)) {
+    dige_abort("{.arg fdr_star} needs the result of {.fn dige_permute}.", "argument")
+  }
+  rows <- called_results(parts$results, contrasts, rule)
+  rows <- rows[!is.na(rows$p), ]
+  rows$evidence <- if (permuted) rows$lods else -log10(pmax(rows$p, 1e-300))
+  size <- 1.5 * dot_size(nrow(rows))
+  dige_plot(rows, x = "log2_fc", y = "evidence") +
+    (if (is.null(sets)) {
+      list(
+        ggplot2::geom_point(columns(colour = "change"), size = size, shape = 16),
+        change_scale(levels(rows$change)), large_keys(),
+        ggplot2::labs(caption = changed_caption(rule))
+      )
+    } else {
+      set_points(rows, spots_of_sets(sets, parts), size)
+    }) +
+    (if (permuted) cutoff_lines(parts$permutation, fdr_star, rows$contrast)) +
+    spot_labels(rows, label) +
+    ggplot2::expand_limits(x = c(-1, 1) * max(abs(rows$log2_fc))) +
+    ggplot2::facet_wrap("contrast") +
+    ggplot2::labs(
+      x = "log2 fold change", y = if (permuted) "lods" else "-log10 p",
+      colour = NULL, shape = NULL, linetype = "FDR*"
+    )
+}
+
+#' @rdname plot_volcano
+#' @export
+plot_pvalues <- function(x, contrasts = NULL) {
+  results <- chosen_results(tested_parts(x)$results, contrasts)
+  bars <- stack_frames(lapply(split(results$p, results$contrast), function(p) {
+    spots <- p_histogram(p)
+    data.frame(p = (seq_along(spots) - 0.5) / 20, spots, level = mean(spots))
+  }), "contrast")
+  dige_plot(bars, x = "p", y = "spots") +
+    ggplot2::geom_col(width = 0.046, fill = dige_colours[["down"]]) +
+    ggplot2::geom_hline(
+      columns(yintercept = "level"), bars[!duplicated(bars$contrast), ],
+      linetype = "dashed", colour = ink_colour
+    ) +
+    ggplot2::scale_x_continuous(breaks = c(0, 0.5, 1), labels = as.character) +
+    ggplot2::facet_wrap("contrast")
+}
+
+#' @rdname plot_volcano
+#' @export
+plot_depps <- function(x, contrasts = NULL, cutoff = -0.9) {
+  sets <- dige_depps(x, cutoff)
+  normal <- all(is.na(sets$p_sd))
+  sets <- chosen_results(sets[!is.na(sets$p_standardized), ], contrasts)
+  rows <- stack_frames(lapply(split(sets, sets$contrast), function(own) {
+    own <- own[order(own$p_standardized), ]
+    share <- stats::ppoints(nrow(own))
+    own$x <- if (normal) stats::qnorm(share) else sort(own$p_sd, na.last = TRUE)
+    middle <- abs(share - 0.5) <= 0.25 & !is.na(own$x)
+    slope <- stats::cov(own$x[middle], own$p_standardized[middle]) /
+      stats::var(own$x[middle])
+    own$line <- mean(own$p_standardized[middle]) +
+      slope * (own$x - mean(own$x[middle]))
+    own[!is.na(own$x), ]
+  }), "contrast")
+  plot <- dige_plot(rows, x = "x", y = "p_standardized")
+  plot +
+    ggplot2::geom_hline(yintercept = cutoff, linetype = "dashed") +
+    ggplot2::geom_line(
+      columns(y = "line"), rows[is.finite(rows$line), ], colour = faint_colour
+    ) +
+    ggplot2::geom_point(columns(colour = "selected"), show.legend = FALSE) +
+    ggplot2::scale_colour_manual(
+      values = c("FALSE" = "#7D8792", "TRUE" = dige_colours[["up"]])
+    ) +
+    set_names_listed(rows) +
+    ggplot2::facet_wrap("contrast") +
+    ggplot2::labs(
+      x = if (normal) "normal quantile" else "SD of p across contrasts",
+      y = "standardised p"
+    )
+}
+
+# The selected sets lie too close to name in place, so each panel lists them in
+# its empty corner, lowest first.
+set_names_listed <- function(rows) {
+  chosen <- rows[rows$selected, ]
+  names <- vapply(split(shortened(chosen$set, 30), chosen$contrast), function(s) {
+    paste0("\n", paste0("  ", first_few(s, 8), collapse = "\n"))
+  }, "")
+  ggplot2::geom_text(
+    columns(label = "names"),
+    data.frame(contrast = factor(names(names), levels(rows$contrast)), names),
+    x = -Inf, y = Inf, hjust = 0, vjust = 1, size = 2.7, lineheight = 0.95,
+    colour = dige_colours[["up"]], inherit.aes = FALSE
+  )
+}
+
+# Results with a factor `change`, the changed spots last so that they lie on top.
+called_results <- function(results, contrasts, rule) {
+  rows <- chosen_results(results, contrasts)
+  calls <- change_calls(rows, rule)
+  rows$change <- factor(calls, c(-1, 1, 0), c("down", "up", "no change shown"))
+  rows[order(abs(calls)), ]
+}
+
+changed_caption <- function(rule) paste0("Changed ", rule_in_words(rule), ".")
+
+change_scale <- function(levels, rest = faint_colour) {
+  ggplot2::scale_colour_manual(
+    values = c(unname(dige_colours[c("down", "up")]), rest), limits = levels
+  )
+}
+
+cutoff_lines <- function(permutation, levels, contrasts) {
+  cuts <- dige_cutoffs(permutation, levels %||% c(0.3, 0.5))
+  cuts$contrast <- factor(cuts$contrast, levels(contrasts))
+  cuts$level <- factor(cuts$fdr)
+  cuts <- cuts[!is.na(cuts$lods) & !is.na(cuts$contrast), ]
+  if (nrow(cuts) > 0) {
+    ggplot2::geom_hline(
+      columns(yintercept = "lods", linetype = "level"), cuts,
+      colour = ink_colour, linewidth = 0.35
+    )
+  }
+}
+
+spot_labels <- function(rows, n) {
+  rows <- rows[rows$change %in% c("down", "up"), ]
+  rows <- rows[order(-rows$evidence), ]
+  place <- stats::ave(rows$evidence, rows$contrast, FUN = seq_along)
+  list(
+    ggplot2::geom_text(
+      columns(label = "spot"), rows[place <= n, ], size = 2.7, vjust = -0.6,
+      hjust = "inward", colour = ink_colour, check_overlap = TRUE
+    ),
+    ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.03, 0.09)))
+  )
+}
+
+set_points <- function(rows, sets, size) {
+  members <- stack_frames(lapply(sets, function(spots) {
+    rows[rows$spot %in% spots, c("contrast", "log2_fc", "evidence")]
+  }), "set")
+  list(
+    ggplot2::geom_point(colour = "#C9CED4", size = size, shape = 16),
+    ggplot2::geom_point(columns(colour = "set"), members, size = max(size, 1.5)),
+    group_scale(members$set, fewest = 1), large_keys()
+  )
+}
+
+# A named list of spot names, from sets or from the names of a permutation's.
+spots_of_sets <- function(sets, parts) {
+  spots <- rownames(parts$data)
+  own <- parts$permutation$sets
+  by_name <- is.character(sets) && length(own) > 0 &&
+    (length(sets) != 1 || sets %in% names(own) || !file.exists(sets))
+  members <- if (by_name) {
+    own[match_names(sets, names(own))]
+  } else {
+    set_members(sets, spots)
+  }
+  lapply(members, function(rows) spots[rows])
+}

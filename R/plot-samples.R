@@ -1,0 +1,182 @@
+#' Plot how the samples resemble each other
+#'
+#' `plot_pca()` shows the samples on their principal components. They should
+#' group by condition, and not by gel or dye. `plot_heatmap()` shows some spots
+#' in every sample, each about its own mean, with spots and samples clustered by
+#' average linkage.
+#'
+#' Both use log2 ratios to the standard if every gel has one, and otherwise the
+#' log2 values. Nothing is imputed: the distance between two samples is taken
+#' over the spots that both have, and the components come from those distances
+#' by classical scaling. With no value missing this is [stats::prcomp()], except
+#' that a value more than 32-fold from its spot's median counts as 32-fold.
+#'
+#' @inheritParams plot_ma
+#' @param by The column of the design that colours the samples, such as
+#'   `"condition"`, `"gel"` or `"dye"`. With more than eight groups, the samples
+#'   of a group are joined by lines, and named if there are at most 30 groups.
+#' @param components Which two components to show.
+#' @param spots The names of the spots to show. The default is the `n` with the
+#'   smallest p-values if `x` holds a fit, and otherwise the `n` most variable of
+#'   those seen in at least half of the samples.
+#' @param n How many spots to choose if `spots` is not given.
+#' @return A ggplot.
+#' @family plots
+#' @examples
+#' x <- dige_normalize(simulate_dige(300, "dye_swap"), "sc_quantile")
+#' plot_pca(x, by = "dye", before = TRUE)
+#' plot_heatmap(x, n = 20)
+#' @export
+plot_pca <- function(x, by = "condition", components = c(1, 2),
+                     before = FALSE) {
+  x <- digeset_of(x)
+  check_choice(by, names(pData(x)))
+  images <- sample_values(x)$images
+  check_components(components, length(images))
+  groups <- droplevels(design_factor(x, by)[images])
+  fits <- lapply(stages_of(x, before), function(stage) {
+    principal_components(sample_values(stage)$values)
+  })
+  shares <- vapply(fits, function(fit) 100 * fit$share[components], c(0, 0))
+  shares <- array(sprintf("%.0f%%", shares), dim(shares))
+  if (length(fits) > 1) shares[] <- paste(shares, rep(names(fits), each = 2))
+  titles <- sprintf("PC%d (%s)", components, apply(shares, 1, toString))
+  rows <- stack_stages(fits, function(fit) {
+    scores <- fit$scores[, components]
+    data.frame(
+      image = colnames(x)[images], group = groups,
+      x = scores[, 1], y = scores[, 2]
+    )
+  })
+  dige_plot(rows, x = "x", y = "y", colour = "group") +
+    group_marks(rows) +
+    facet_stages(fits, scales = "free") +
+    ggplot2::labs(x = titles[1], y = titles[2], colour = by, shape = by)
+}
+
+check_components <- function(components, samples) {
+  if (samples < 3) {
+    dige_abort(
+      "Principal components need three samples or more, not {samples}.", "too_few"
+    )
+  }
+  valid <- is.numeric(components) && length(components) == 2 &&
+    all(components %in% seq_len(samples - 1))
+  if (!valid) {
+    wanted <- paste("two whole numbers from 1 to", samples - 1)
+    refuse_argument("components", wanted, components)
+  }
+}
+
+# Few groups are told apart by colour and shape, and many by lines and names.
+group_marks <- function(rows) {
+  groups <- rows$group
+  if (nlevels(groups) <= length(dige_colours)) {
+    return(list(
+      ggplot2::geom_point(columns(shape = "group"), size = 2.4, alpha = 0.85),
+      ggplot2::scale_shape_manual(
+        values = c(16, 17, 15, 18, 6, 3, 4, 8),
+        guide = if (nlevels(groups) > 1) "legend" else "none"
+      ),
+      group_scale(groups)
+    ))
+  }
+  list(
+    if (anyDuplicated(rows[c("group", "stage")])) {
+      ggplot2::geom_line(linewidth = 0.3, alpha = 0.6)
+    },
+    ggplot2::geom_point(size = 1.8),
+    if (nlevels(groups) <= 30) {
+      ggplot2::geom_text(
+        columns(label = "group"), rows[!duplicated(rows[c("group", "stage")]), ],
+        colour = ink_colour, size = 2.8, vjust = -0.7, check_overlap = TRUE
+      )
+    },
+    group_scale(groups),
+    ggplot2::guides(colour = "none")
+  )
+}
+
+#' @rdname plot_pca
+#' @export
+plot_heatmap <- function(x, spots = NULL, n = 50) {
+  data <- digeset_of(x)
+  samples <- sample_values(data)
+  if (is.null(spots)) spots <- notable_spots(x, samples$values, check_count(n))
+  rows <- match_names(spots, rownames(data))
+  heat <- heat_map(samples$values[rows, , drop = FALSE])
+  values <- heat$values[heat$spots$order, heat$samples$order, drop = FALSE]
+  cells <- data.frame(x = c(col(values)), y = c(row(values)), value = c(values))
+  images <- samples$images[heat$samples$order]
+  conditions <- droplevels(design_factor(data, "condition")[images])
+  unit <- max(nrow(values), 10) / 40
+  top <- nrow(values) + 0.5 + unit
+  marks <- data.frame(x = seq_along(images), y = top, condition = conditions)
+  axis <- function(scale, labels, most, ...) {
+    at <- if (length(labels) <= most) seq_along(labels)
+    scale(NULL, breaks = at, labels = if (!is.null(at)) shortened(labels), ...)
+  }
+  dige_plot(cells, x = "x", y = "y") +
+    ggplot2::geom_raster(columns(fill = "value")) +
+    ggplot2::geom_point(
+      columns(colour = "condition"), marks, shape = 15,
+      size = min(3, 150 / length(images))
+    ) +
+    tree_lines(heat, top + unit, 5 * unit, max(ncol(values), 10) / 10) +
+    diverging_scale(heat$limit, "log2 from the\nspot's mean") +
+    group_scale(conditions) +
+    large_keys() +
+    axis(ggplot2::scale_x_continuous, colnames(values), 60, expand = c(0, 0)) +
+    axis(ggplot2::scale_y_continuous, rownames(values), 60, expand = c(0.005, 0),
+         position = "right") +
+    ggplot2::theme(
+      panel.grid.major = ggplot2::element_blank(), legend.position = "right",
+      panel.border = ggplot2::element_blank(),
+      axis.text = ggplot2::element_text(size = 7),
+      axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
+    )
+}
+
+notable_spots <- function(x, values, n) {
+  if (!inherits(x, "DigeSet") && !is.null(parts_of(x)$fit)) {
+    results <- parts_of(x)$results
+    return(utils::head(unique(results$spot[order(results$p, na.last = NA)]), n))
+  }
+  seen <- rowSums(!is.na(values))
+  spread <- rowMeans((values - rowMeans(values, na.rm = TRUE))^2, na.rm = TRUE)
+  rownames(values)[utils::head(order(seen < ncol(values) / 2, -spread), n)]
+}
+
+# The samples' tree above the heat map, and the spots' tree on its left.
+tree_lines <- function(heat, top, height, width) {
+  above <- tree_segments(heat$samples)
+  left <- tree_segments(heat$spots)
+  segments <- data.frame(
+    x = c(above[, 1], 0.4 - width * left[, 2]),
+    y = c(top + height * above[, 2], left[, 1]),
+    xend = c(above[, 3], 0.4 - width * left[, 4]),
+    yend = c(top + height * above[, 4], left[, 3])
+  )
+  ggplot2::geom_segment(
+    columns(xend = "xend", yend = "yend"), segments, linewidth = 0.25,
+    colour = ink_colour
+  )
+}
+
+# A tree's lines: a row of place, height, place, height each. Heights reach 1.
+tree_segments <- function(tree) {
+  joins <- length(tree$height)
+  heights <- tree$height / max(tree$height, .Machine$double.xmin)
+  places <- numeric(joins)
+  segments <- matrix(0, 3 * joins, 4)
+  for (i in seq_len(joins)) {
+    child <- tree$merge[i, ]
+    at <- ifelse(child < 0, match(-child, tree$order), places[abs(child)])
+    from <- ifelse(child < 0, 0, heights[abs(child)])
+    places[i] <- mean(at)
+    segments[3 * i - 0:2, ] <- rbind(
+      cbind(at, from, at, heights[i]), c(at[1], heights[i], at[2], heights[i])
+    )
+  }
+  segments
+}

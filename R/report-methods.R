@@ -1,0 +1,226 @@
+# The report's last section: a paragraph for a manuscript, and the settings. A
+# sentence cites a work as {key}.
+
+methods_section <- function(parts, rule) {
+  cited <- number_citations(methods_sentences(parts, rule))
+  notes <- as.character(parts$notes)
+  list(
+    element("h2", "Methods"),
+    element(
+      "div", class = "card prose", element("h3", "For a manuscript"),
+      element("p", id = "paragraph", cited$text),
+      if (length(cited$works) > 0) {
+        element("ol", class = "hint", lapply(cited$works, element, .name = "li"))
+      }
+    ),
+    card_row(
+      element(
+        "div", class = "card", element("h3", "Settings"),
+        html_table(settings_table(parts, rule))
+      ),
+      if (length(notes) > 0) {
+        element(
+          "div", class = "card", element("h3", "Notes from the run"),
+          lapply(notes, hint)
+        )
+      }
+    ),
+    card_row(element(
+      "details", class = "card", element("summary", "The design"),
+      html_table(known_design(parts$data))
+    ))
+  )
+}
+
+known_design <- function(x) {
+  design <- Filter(function(column) is.atomic(column) && !all(is.na(column)),
+                   pData(x))
+  repeats <- vapply(design, identical, TRUE, design$image)
+  data.frame(
+    lapply(design[!repeats | names(design) == "image"], as.character),
+    check.names = FALSE
+  )
+}
+
+# Sentences as one text with numbered citations, and the works in that order.
+# Those marked by I() hold users' words, in which nothing is a citation.
+number_citations <- function(sentences) {
+  own <- !vapply(sentences, inherits, TRUE, "AsIs")
+  sentences <- vapply(sentences, as.character, "")
+  keys <- unique(unlist(regmatches(
+    sentences[own], gregexpr("[{][a-z]+[}]", sentences[own])
+  )))
+  numbers <- stats::setNames(sprintf("[%d]", seq_along(keys)), keys)
+  sentences[own] <- gsub("\\s+", " ", replace_each(sentences[own], numbers))
+  works <- cited_works[gsub("[{}]", "", keys)]
+  list(
+    text = paste(sentences, collapse = " "),
+    works = gsub("\\s+", " ", unname(works))
+  )
+}
+
+methods_sentences <- function(parts, rule) {
+  x <- parts$data
+  steps <- lapply(x@steps, step_sentence)
+  c(
+    list(I(data_sentence(x))), steps[lengths(steps) > 0],
+    if (length(normalizations_of(x)) == 0) "No normalisation was applied.",
+    if (!is.null(parts$fit)) fit_sentences(parts$fit, rule),
+    if (!is.null(parts$permutation)) permutation_sentences(parts$permutation)
+  )
+}
+
+data_sentence <- function(x) {
+  sizes <- table(conditions_of(x)[!duplicated(pData(x)[c("sample", "condition")])])
+  paste0(
+    "Spot data from ", count_of(ncol(x), "image"), " of ",
+    count_of(nlevels(gels_of(x)), "gel"),
+    if (length(sizes) > 0) {
+      paste0(" (", paste0(names(sizes), ", n = ", sizes, collapse = "; "), ")")
+    },
+    if (any(is_standard(x))) ", with a pooled internal standard,",
+    " were analysed on the log2 scale with the R package dige ",
+    getNamespaceVersion("dige"), "."
+  )
+}
+
+step_sentence <- function(step) {
+  settings <- step$settings
+  if (step$step == "filter") {
+    limits <- unlist(settings[names(settings) != "min_gels"])
+    return(paste0(
+      if (length(limits) > 0) {
+        paste0("Spots were removed from a gel if they had ", paste(
+          measure_limited_by(names(limits)),
+          ifelse(startsWith(names(limits), "max"), "above", "below"),
+          prettyNum(limits, big.mark = ",", scientific = FALSE), collapse = " or "
+        ), ". ")
+      },
+      "Spots matched on at least ", count_of(settings$min_gels, "gel"),
+      " were kept."
+    ))
+  }
+  if (step$step != "none") {
+    step_words[[step$step]] %||% sprintf("The step \"%s\" was applied.", step$step)
+  }
+}
+
+step_words <- list(
+  decyder = "Each gel's log ratios were centred on the mode of their
+    distribution {karp}.",
+  decyder_pool = "Each sample's log ratios to the standard were centred on the
+    mode of their distribution {karp} {kultima}.",
+  fodor = "Standardised abundances were corrected for intensity bias by local
+    regression, and scaled between gels {fodor}.",
+  fodor_volume = "Log volumes were corrected for intensity bias by local
+    regression, and scaled between gels {fodor}.",
+  kreil = "Each gel was calibrated by a variance-stabilising transformation
+    {huber}, and its log ratios were standardised {kreil}.",
+  loess_scale = "Each gel's log ratios were corrected for intensity bias by local
+    regression, and scaled between gels {yang} {kultima}.",
+  loess2d_scale = "Each gel's log ratios were corrected for spatial bias by
+    two-dimensional local regression, and scaled between gels {kultima}.",
+  nlidr = "Each image was rescaled to the spots' medians by a robust local
+    regression on intensity (NLIDR) {engelen}.",
+  sc2d = "Each dye's spatial bias against its gel's mean was removed by
+    two-dimensional local regression (SC-2D) {kultima}.",
+  sc2d_quantile = "Each dye's spatial bias against its gel's mean was removed by
+    two-dimensional local regression (SC-2D) {kultima}, and the images were
+    quantile normalised {bolstad}.",
+  sc_quantile = "The images were quantile normalised {bolstad}.",
+  sibr = "Each gel's spatial bias was estimated from the residuals about the
+    condition means, and removed (SIBR) {engelen}.",
+  standard = "Values were expressed relative to the internal standard on their
+    gel {alban}.",
+  vsn = "Each image's offset and scale were calibrated by a variance-stabilising
+    transformation {huber} {karp}.",
+  impute = "Missing values were imputed from the most similar spots."
+)
+
+fit_sentences <- function(fit, rule) {
+  tested <- sum(rowSums(!is.na(fit$p)) > 0)
+  c(
+    model_words[[fit$model]],
+    list(I(paste0(
+      "The model formula was ", deparse1(fit$formula),
+      if (isTRUE(fit$dye) && !anyNA(fit$data$dye)) ", with a dye effect",
+      if (!is.null(fit$correlation)) {
+        paste0(" and a correlation within gels of ", signif(fit$correlation, 2))
+      },
+      "; ", count_of(tested, "spot"), " could be tested."
+    ))),
+    paste0(
+      "P-values were adjusted within each comparison by the method of Benjamini
+      and Hochberg {benjamini}, and spots were called changed ",
+      rule_in_words(rule), "."
+    )
+  )
+}
+
+moderated_words <- "Differences were tested by moderated t-statistics {smyth}."
+
+model_words <- list(
+  channels = c(
+    "A linear model was fitted to each spot's values on all images, with gel as a
+    block {kultima} {michaud}.", moderated_words
+  ),
+  direct = c(
+    "A linear model was fitted to each spot's log ratios between the two samples
+    of a gel {kultima}.", moderated_words
+  ),
+  decyder = c(
+    "A linear model was fitted to each spot's log ratios to the standard, taken as
+    independent {kultima}.", moderated_words
+  ),
+  images = c(
+    "A linear model was fitted to each spot, with the images taken as
+    independent.", moderated_words
+  )
+)
+
+permutation_sentences <- function(permutation) {
+  c(
+    paste0(
+      "False discovery rates were also estimated (FDR*) from ",
+      count_of(permutation$n, "permutation"), " of the labels of the ",
+      permutation$scheme, " {kultima}."
+    ),
+    if (length(permutation$sets) > 0) {
+      paste0(
+        "The same permutations were used to test ",
+        count_of(length(permutation$sets), "predefined set"),
+        " of spots (DEPPS) {kultima}."
+      )
+    }
+  )
+}
+
+settings_table <- function(parts, rule) {
+  steps <- vapply(parts$data@steps, function(step) {
+    settings <- vapply(step$settings, setting_in_words, "")
+    given <- paste(names(settings), "=", settings, collapse = ", ")
+    paste0(step$step, if (length(settings) > 0) paste0(" (", given, ")"))
+  }, "")
+  used <- list(
+    steps = steps, "model fitted" = parts$fit$model,
+    "permutations run" = parts$permutation$n,
+    fdr = rule$fdr, min_fold = rule$min_fold,
+    seed = parts$seed %||% if (!is.null(parts$permutation)) "not recorded",
+    dige = getNamespaceVersion("dige"), R = as.character(getRversion())
+  )
+  all <- c(parts$settings[setdiff(names(parts$settings), names(used))], used)
+  all <- all[lengths(all) > 0]
+  data.frame(Setting = names(all), Value = vapply(all, setting_in_words, ""))
+}
+
+setting_in_words <- function(value) {
+  if (is.language(value)) {
+    return(deparse1(value))
+  }
+  if (!is.atomic(value) || !is.null(dim(value))) {
+    return(paste("an object", describe_value(value)))
+  }
+  toString(first_few(format(
+    unname(value), trim = TRUE, justify = "none", scientific = FALSE, digits = 15
+  ), 30))
+}

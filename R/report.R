@@ -1,0 +1,104 @@
+#' Write the report
+#'
+#' Writes one HTML file that opens in any current browser, with no network.
+#' [dige_analyze()] calls it. The report has four parts:
+#'
+#' 1. The answer: how many spots changed in each comparison, and whatever
+#'    [dige_quality()] finds wrong with the experiment.
+#' 2. The quality checks, before and after normalisation.
+#' 3. The results. The gel map, the volcano plot, the heat map and the table are
+#'    linked: choosing a spot in one shows it in the others, with its value in
+#'    each sample.
+#' 4. A methods paragraph with references, and the settings and seed.
+#'
+#' A figure that the data cannot give, such as a gel map without positions, is
+#' left out. Each chart can be saved as SVG; the `plot_*()` functions give the
+#' same figures as ggplots.
+#'
+#' @param analysis The result of [dige_analyze()], [dige_permute()] or
+#'   [dige_fit()]; or a [DigeSet], for the quality checks alone.
+#' @param file The file to write. It is written whole or not at all.
+#' @inheritParams plot_volcano
+#' @param title The report's title.
+#' @param overwrite Whether an existing file may be replaced.
+#' @return `file`, invisibly.
+#' @seealso [dige_pick_list()]
+#' @examples
+#' x <- dige_normalize(simulate_dige(300, "dye_swap"))
+#' file <- dige_report(dige_fit(x), tempfile(fileext = ".html"))
+#' if (interactive()) browseURL(file)
+#' @export
+dige_report <- function(analysis, file, fdr = 0.05, min_fold = 1,
+                        title = "2D-DIGE report", overwrite = FALSE) {
+  parts <- parts_of(analysis)
+  check_digeset(parts$data, "analysis")
+  check_string(title)
+  rule <- check_rule(fdr, min_fold)
+  write_whole(file, overwrite = overwrite, function(path) {
+    page <- report_page(parts, rule, title)
+    writeLines(c("<!DOCTYPE html>", page), path, useBytes = TRUE)
+  })
+}
+
+report_page <- function(parts, rule, title) {
+  quality <- dige_quality(parts$data)
+  data <- report_data(parts, quality, rule)
+  sections <- list(
+    Summary = summary_section(parts, quality, rule),
+    Quality = quality_section(parts$data, data),
+    Results = if (!is.null(parts$fit)) results_section(parts),
+    Methods = methods_section(parts, rule)
+  )
+  sections <- sections[lengths(sections) > 0]
+  links <- lapply(names(sections), function(name) {
+    element("a", href = paste0("#", tolower(name)), name)
+  })
+  sections <- Map(element, "section", sections, id = tolower(names(sections)))
+  scripts <- report_files("chart.js", "quality.js", "spots.js", "table.js")
+  element("html", lang = "en-GB", report_head(title), element(
+    "body",
+    element("nav", element("div", element("span", title), links)),
+    element("main", sections),
+    element("div", id = "tip", hidden = ""),
+    element(
+      "script", id = "data", type = "application/json", markup(as_json(data))
+    ),
+    element("script", markup("\"use strict\";\n"), scripts)
+  ))
+}
+
+report_head <- function(title) {
+  element(
+    "head", element("meta", charset = "utf-8"),
+    element(
+      "meta", name = "viewport", content = "width=device-width, initial-scale=1"
+    ),
+    element(
+      "meta", "http-equiv" = "Content-Security-Policy",
+      content = paste(
+        "default-src 'none'; img-src data:; style-src 'unsafe-inline';",
+        "script-src 'unsafe-inline'"
+      )
+    ),
+    element("title", title), element("style", report_files("report.css"))
+  )
+}
+
+report_files <- function(...) {
+  paths <- system.file("report", c(...), package = "dige", mustWork = TRUE)
+  markup(paste(unlist(lapply(paths, readLines)), collapse = "\n"))
+}
+
+hint <- function(...) element("p", class = "hint", ...)
+
+card_row <- function(...) {
+  if (any(lengths(list(...)) > 0)) element("div", class = "row", ...)
+}
+
+# A card with a box, `id`, for the scripts to draw in.
+figure_card <- function(id, title, explanation, ...) {
+  element(
+    "figure", class = "card", element("h3", title), hint(explanation), ...,
+    element("div", id = id)
+  )
+}

@@ -1,0 +1,183 @@
+// Drawing. Text reaches the page only as text nodes, never as markup.
+
+const INK = "#1c2530", MUTED = "#5a6572", GRID = "#e9ecef", FAINT = "#aab2bb";
+const data = JSON.parse(document.getElementById("data").textContent);
+const byId = (id) => document.getElementById(id);
+const indices = (n) => Array.from({ length: n }, (_, i) => i);
+const known = (value) => value !== null && value !== undefined;
+const count = (n) => n.toLocaleString("en-GB");
+const mean = (values) => values.reduce((a, b) => a + b, 0) / values.length;
+const shorten = (text, n) =>
+  text.length > n ? text.slice(0, n - 1) + "\u2026" : text;
+
+function attach(parent, node, attributes = {}, text) {
+  for (const [name, value] of Object.entries(attributes)) {
+    node.setAttribute(name, value);
+  }
+  if (known(text)) node.textContent = text;
+  return parent.appendChild(node);
+}
+const html = (parent, name, ...rest) =>
+  attach(parent, document.createElement(name), ...rest);
+const svg = (parent, name, ...rest) => attach(
+  parent, document.createElementNS("http://www.w3.org/2000/svg", name), ...rest
+);
+
+// The range of `values`, widened by the share `pad` at each end.
+function extent(values, pad = 0.05) {
+  let low = Infinity, high = -Infinity;
+  for (const value of values) {
+    if (!known(value)) continue;
+    low = Math.min(low, value);
+    high = Math.max(high, value);
+  }
+  if (low > high) return [0, 1];
+  const room = (high - low) * pad || 0.5;
+  return [low - room, high + room];
+}
+
+// About `n` round numbers in a range, as [value, label].
+function ticks([from, to], n) {
+  const low = Math.min(from, to), high = Math.max(from, to);
+  const unit = 10 ** Math.floor(Math.log10((high - low) / n));
+  const step = unit * [1, 2, 5, 10].find((m) => (high - low) / (m * unit) <= n);
+  const first = Math.ceil(low / step);
+  return indices(Math.floor(high / step) - first + 1)
+    .map((i) => Number(((first + i) * step).toPrecision(12)))
+    .map((value) => [value, String(value)]);
+}
+
+// Axes and a grid in `host`, with the scales X and Y and ways to draw on them.
+function chart(host, options) {
+  const { x, y, xLabel, yLabel, height = 250, left = 50 } = options;
+  host.replaceChildren();
+  host.classList.add("plot");
+  const width = Math.max(host.clientWidth, 220), top = 10, right = width - 10;
+  const xTicks = options.xTicks || ticks(x, width / 60);
+  const longest = Math.max(0, ...xTicks.map(([, text]) => text.length));
+  const slanted = options.xTicks && longest * 7 * xTicks.length > right - left;
+  const bottom = height - (xLabel ? 18 : 0) -
+    (slanted ? 16 + 4.8 * Math.min(longest, 16) : 22);
+  const root = svg(host, "svg", {
+    viewBox: `0 0 ${width} ${height}`, role: "img", "font-size": 11,
+    "font-family": "system-ui, Helvetica, Arial, sans-serif", fill: MUTED,
+    "aria-label": [yLabel, xLabel].filter(known).join(" against "),
+  });
+  const X = (v) => left + (v - x[0]) / (x[1] - x[0]) * (right - left);
+  const Y = (v) => bottom - (v - y[0]) / (y[1] - y[0]) * (bottom - top);
+  const label = (text, px, py, anchor, angle = 0) => svg(root, "text", {
+    transform: `translate(${px} ${py}) rotate(${angle})`, "text-anchor": anchor,
+  }, text);
+  const line = (xs, ys, stroke, more) => svg(root, "polyline", {
+    points: xs.map((v, i) => `${X(v).toFixed(1)},${Y(ys[i]).toFixed(1)}`)
+      .join(" "),
+    fill: "none", stroke, ...more,
+  });
+  const box = (x0, x1, y0, y1, fill, more) => svg(root, "rect", {
+    x: X(x0), y: Y(y1), width: X(x1) - X(x0), height: Y(y0) - Y(y1), fill,
+    ...more,
+  });
+  const dot = (vx, vy, r, fill, more) => svg(root, "circle", {
+    cx: X(vx).toFixed(1), cy: Y(vy).toFixed(1), r, fill, ...more,
+  });
+
+  for (const [value, text] of options.yTicks || ticks(y, height / 42)) {
+    if (!options.yTicks) line(x, [value, value], GRID);
+    label(text, left - 6, Y(value) + 4, "end");
+  }
+  for (const [value, text] of xTicks) {
+    if (slanted) label(shorten(text, 16), X(value) + 3, bottom + 12, "end", -45);
+    else label(text, X(value), bottom + 15, "middle");
+  }
+  line(x, [y[0], y[0]], FAINT);
+  if (xLabel) label(xLabel, (left + right) / 2, height - 4, "middle");
+  if (yLabel) label(yLabel, 11, (top + bottom) / 2, "middle", -90);
+  html(host, "button", { class: "save" }, "Save SVG").onclick = () => save(root);
+  return { root, X, Y, line, box, dot, label };
+}
+
+function save(root) {
+  const text = new XMLSerializer().serializeToString(root);
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([text], { type: "image/svg+xml" }));
+  link.download = root.getAttribute("aria-label").replace(/\W+/g, "-") + ".svg";
+  link.click();
+}
+
+// A mark whose colour and shape both say which group it is in.
+const SHAPES = [
+  "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "M0-5L5 4H-5Z", "M-3.6-3.6h7.2v7.2h-7.2Z",
+  "M0-5L5 0L0 5L-5 0Z", "M0 5L5-4H-5Z",
+];
+const mark = (parent, px, py, k, colours) => svg(parent, "path", {
+  d: SHAPES[k % SHAPES.length], fill: colours[k], "fill-opacity": 0.85,
+  transform: `translate(${px.toFixed(1)} ${py.toFixed(1)})`,
+});
+
+function legend(host, { levels, colours }) {
+  const keys = html(host, "div", { class: "legend hint" });
+  levels.forEach((level, k) => {
+    const key = html(keys, "span");
+    mark(svg(key, "svg", { viewBox: "-6 -6 12 12" }), 0, 0, k, colours);
+    key.append(level);
+  });
+}
+
+// A picture of `value(column, row)`, blue to orange over [-limit, limit].
+function raster(columns, rows, value, limit, blank) {
+  const canvas = document.createElement("canvas");
+  Object.assign(canvas, { width: columns, height: rows });
+  const context = canvas.getContext("2d");
+  const picture = context.createImageData(columns, rows);
+  for (const cell of indices(columns * rows)) {
+    const v = value(cell % columns, Math.floor(cell / columns));
+    const share = Math.min(1, Math.abs(v) / limit);
+    const colour = (v > 0 ? [213, 94, 0] : [0, 114, 178])
+      .map((end) => known(v) ? 247 + (end - 247) * share : blank);
+    picture.data.set([...colour, 255], 4 * cell);
+  }
+  context.putImageData(picture, 0, 0);
+  return canvas.toDataURL();
+}
+
+function ramp(host, limit, text) {
+  const key = html(host, "p", { class: "hint" }, `\u2212${limit}`);
+  html(key, "span", { class: "ramp" });
+  key.append(`+${limit} ${text}`);
+}
+
+// The pointer's place in a chart's own coordinates.
+const pointer = (root, event) => new DOMPoint(event.clientX, event.clientY)
+  .matrixTransform(root.getScreenCTM().inverse());
+
+// Any node with a `tip`, a text or a function of the event, shows it on hover.
+document.addEventListener("mousemove", (event) => {
+  const source = event.composedPath().find((node) => known(node.tip));
+  const text = typeof source?.tip === "function"
+    ? source.tip(event) : source?.tip;
+  const tip = byId("tip");
+  tip.hidden = !text;
+  if (!text) return;
+  tip.textContent = text;
+  const room = document.documentElement.clientWidth - tip.offsetWidth - 8;
+  tip.style.left = Math.min(event.clientX + 14, room) + "px";
+  tip.style.top = event.clientY + 16 + "px";
+});
+
+// Draws now, and again whenever the page changes its width.
+function keepDrawn(draw) {
+  let width = document.body.clientWidth, timer;
+  draw();
+  addEventListener("resize", () => {
+    if (width === document.body.clientWidth) return;
+    width = document.body.clientWidth;
+    clearTimeout(timer);
+    timer = setTimeout(draw, 150);
+  });
+}
+
+function describeImage(i) {
+  const { name, gel, dye, condition } = data.images;
+  const details = [condition[i], gel[i] === name[i] ? null : gel[i], dye[i]];
+  return `${name[i]}\n${details.filter(known).join(", ")}`.trim();
+}

@@ -1,0 +1,198 @@
+// The figures of the results. Each spot is known by its index in data.spots.
+
+const state = { comparison: data.comparisons[0], spot: null };
+const CALLS = { "-1": "down", 1: "up" };
+const callOf = (i) => CALLS[state.comparison.call[i]];
+const spotColour = (i) => data.colours[callOf(i)] ?? FAINT;
+const fixed = (value) => value.toFixed(2).replace("-", "\u2212");
+const probability = (p) => p < 0.001 ? p.toExponential(1) : p.toPrecision(2);
+const signedFold = (log2) => (log2 < 0 ? -1 : 1) * 2 ** Math.abs(log2);
+const foldText = (log2) => (log2 > 0 ? "+" : "") + fixed(signedFold(log2));
+const intervalText = (i) => [state.comparison.ci_low, state.comparison.ci_high]
+  .map((limit) => foldText(limit[i])).join(" to ");
+
+// The inverse of pack_values() in R: two base-64 digits per value.
+function abundance(spot, sample) {
+  const at = 2 * (spot * data.samples.length + sample);
+  const digit = (k) => data.abundance.digits.indexOf(data.abundance.values[k]);
+  const code = 64 * digit(at) + digit(at + 1);
+  return code === 0 ? null : (code - 2048) / 100;
+}
+
+function describeSpot(i) {
+  const { log2_fc, fdr, note } = state.comparison;
+  if (!known(fdr[i])) return `Not tested. ${note?.[i] ?? ""}`;
+  return `Fold change ${foldText(log2_fc[i])} (${intervalText(i)}), ` +
+    `FDR ${probability(fdr[i])}`;
+}
+
+const spotName = (i) =>
+  [data.spots.id[i], data.spots.details.find((d) => !d.numeric)?.values[i]]
+    .filter(known).join(" \u00b7 ");
+
+// For each scatter plot, the function that moves its ring to the chosen spot.
+const rings = {};
+
+function scatter(id, plot, xs, ys, radius) {
+  const shown = indices(xs.length).filter((i) => known(xs[i]) && known(ys[i]));
+  for (const changed of [false, true]) {
+    for (const i of shown.filter((spot) => known(callOf(spot)) === changed)) {
+      plot.dot(xs[i], ys[i], radius(i) + (changed ? 0.7 : 0), spotColour(i), {
+        "fill-opacity": changed ? 0.9 : 0.5, "data-spot": i,
+      });
+    }
+  }
+  const ring = svg(plot.root, "circle", {
+    class: "ring", r: 8, fill: "none", stroke: INK, "stroke-width": 2,
+  });
+  rings[id] = (i) => {
+    const visible = known(xs[i]) && known(ys[i]);
+    ring.setAttribute("visibility", visible ? "visible" : "hidden");
+    if (!visible) return;
+    ring.setAttribute("cx", plot.X(xs[i]).toFixed(1));
+    ring.setAttribute("cy", plot.Y(ys[i]).toFixed(1));
+  };
+  const nearest = (event) => {
+    if (event.target.dataset.spot) return Number(event.target.dataset.spot);
+    const at = pointer(plot.root, event);
+    let best = null, least = 14;
+    for (const i of shown) {
+      const gap = Math.hypot(plot.X(xs[i]) - at.x, plot.Y(ys[i]) - at.y);
+      if (gap < least) [best, least] = [i, gap];
+    }
+    return best;
+  };
+  makeChoosable(plot.root, nearest);
+}
+
+function makeChoosable(root, spotAt) {
+  root.tip = (event) => {
+    const i = spotAt(event);
+    root.style.cursor = known(i) ? "pointer" : "";
+    return known(i) ? `${spotName(i)}\n${describeSpot(i)}` : null;
+  };
+  root.addEventListener("click", (event) => {
+    const i = spotAt(event);
+    if (known(i)) choose(i);
+  });
+}
+
+function drawMap() {
+  const { x, y, size } = data.spots;
+  const plot = chart(byId("map"), {
+    x: extent(x, 0.03), y: extent(y, 0.03).reverse(), height: 320,
+    xLabel: "x", yLabel: "y",
+  });
+  const scale = Math.min(1.5, Math.max(0.5, 38 / Math.sqrt(x.length)));
+  scatter("map", plot, x, y, (i) => scale * (1.2 + 2 * size[i] ** 2));
+}
+
+function drawVolcano() {
+  const { log2_fc, p, call } = state.comparison;
+  const height = p.map((v) => known(v) ? -Math.log10(Math.max(v, 1e-300)) : v);
+  const reach = Math.max(...extent(log2_fc).map(Math.abs));
+  const x = [-reach, reach];
+  const plot = chart(byId("volcano"), {
+    x, y: [0, extent([0, 2, ...extent(height, 0.001)])[1]], height: 320,
+    xLabel: "log2 fold change", yLabel: "\u2212log10 p",
+  });
+  const lowest = height.reduce(
+    (least, h, i) => call[i] ? Math.min(least, h) : least, Infinity
+  );
+  if (lowest < Infinity) {
+    plot.line(x, [lowest, lowest], MUTED, { "stroke-dasharray": "4 4" });
+  }
+  scatter("volcano", plot, log2_fc, height, () => p.length > 500 ? 2 : 2.8);
+}
+
+function drawProfile() {
+  const spot = state.spot, { condition, gel } = data.groups;
+  const seen = condition.levels.map(() => []);
+  data.samples.forEach((image, k) => {
+    const value = abundance(spot, k);
+    if (known(value)) seen[condition.of[image]].push({ image, value });
+  });
+  byId("profile-name").textContent = `Spot ${spotName(spot)}`;
+  byId("profile-result").textContent = describeSpot(spot);
+  const plot = chart(byId("profile"), {
+    x: [-0.5, seen.length - 0.5], height: 320, yLabel: data.abundance.label,
+    y: extent(seen.flat().map(({ value }) => value), 0.1),
+    xTicks: condition.levels.map((level, c) => [c, level]),
+  });
+  const onGel = gel.levels.map(() => []);
+  seen.forEach((points, c) => points.forEach((point, k) => {
+    const step = Math.min(0.07, 0.5 / points.length);
+    point.at = c + (k - (points.length - 1) / 2) * step;
+    onGel[gel.of[point.image]].push(point);
+  }));
+  for (const points of data.abundance.paired ? onGel : []) {
+    plot.line(points.map((p) => p.at), points.map((p) => p.value), "#cfd5db");
+  }
+  seen.forEach((points, c) => {
+    if (points.length === 0) {
+      plot.label("none", plot.X(c), 150, "middle");
+      return;
+    }
+    const centre = mean(points.map(({ value }) => value));
+    plot.line([c - 0.33, c + 0.33], [centre, centre], INK,
+      { "stroke-width": 2 });
+    for (const { image, value, at } of points) {
+      const node = mark(plot.root, plot.X(at), plot.Y(value), c,
+        condition.colours);
+      node.setAttribute("class", "sample");
+      node.tip = `${describeImage(image)}\n${fixed(value)}`;
+    }
+  });
+}
+
+function drawHeatmap() {
+  const host = byId("heatmap"), { spots, samples, limit } = state.comparison.heat;
+  host.replaceChildren();
+  if (spots.length === 0) {
+    html(host, "p", {}, "No spot could be tested in this comparison.");
+    return;
+  }
+  const centres = spots.map((spot) =>
+    mean(samples.map((k) => abundance(spot, k)).filter(known)));
+  const value = (column, row) => {
+    const v = abundance(spots[row], samples[column]);
+    return known(v) ? v - centres[row] : null;
+  };
+  const names = samples.map((k) => data.images.name[data.samples[k]]);
+  const plot = chart(host, {
+    x: [0, samples.length], y: [spots.length, -1.6], left: 80,
+    height: 12 * spots.length + 100,
+    xTicks: samples.length * 13 < host.clientWidth - 90
+      ? names.map((name, k) => [k + 0.5, name]) : [],
+    yTicks: spots.map((i, row) => [row + 0.5, shorten(data.spots.id[i], 11)]),
+  });
+  plot.root.setAttribute("aria-label", "Heat map");
+  const { condition } = data.groups;
+  samples.forEach((k, column) => {
+    const image = data.samples[k];
+    plot.box(column, column + 1, -0.4, -1.6,
+      condition.colours[condition.of[image]]).tip = describeImage(image);
+  });
+  svg(plot.root, "image", {
+    href: raster(samples.length, spots.length, value, limit, 200),
+    x: plot.X(0), width: plot.X(samples.length) - plot.X(0),
+    y: plot.Y(0), height: plot.Y(spots.length) - plot.Y(0),
+    preserveAspectRatio: "none", style: "image-rendering: pixelated",
+  });
+  makeChoosable(plot.root, (event) => spots[Math.floor(
+    (pointer(plot.root, event).y - plot.Y(0)) / (plot.Y(1) - plot.Y(0))
+  )]);
+  legend(host, condition);
+  ramp(host, limit, "log2 from the spot's mean; grey is missing");
+}
+
+function drawPValues() {
+  const bars = state.comparison.histogram, width = 1 / bars.length;
+  const plot = chart(byId("p-values"), {
+    x: [0, 1], y: [0, extent([0, 1, ...bars])[1]], xLabel: "p", yLabel: "spots",
+  });
+  bars.forEach((n, k) => {
+    plot.box((k + 0.04) * width, (k + 0.96) * width, 0, n, FAINT).tip = count(n);
+  });
+  plot.line([0, 1], [mean(bars), mean(bars)], INK, { "stroke-dasharray": "4 4" });
+}

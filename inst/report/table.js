@@ -1,0 +1,172 @@
+// The table of spots, and the wiring that links it to the figures.
+
+const PAGE = 12;
+const view = { sort: "p", descending: false, page: 0, rows: [] };
+
+// Each column has a `value` to sort by, and may have a `text` to show instead.
+function tableColumns() {
+  const { comparison } = state, { id, x, y, details } = data.spots;
+  const number = (key, title, values, format) => values && {
+    key, title, numeric: true, value: (i) => values[i],
+    text: (i) => format(values[i], i),
+  };
+  const words = (key, title, values) =>
+    values && { key, title, value: (i) => values[i] };
+  return [
+    words("spot", "Spot", id),
+    number("fold", "Fold change", comparison.log2_fc, foldText),
+    number("ci", "95% interval", comparison.ci_low, (_, i) => intervalText(i)),
+    number("p", "p", comparison.p, probability),
+    number("fdr", "FDR", comparison.fdr, probability),
+    number("fdr_star", "FDR*", comparison.fdr_star,
+      (v) => v === 0 ? "0" : probability(v)),
+    number("gels", "Gels", comparison.n_gels, String),
+    number("x", "x", x, String),
+    number("y", "y", y, String),
+    ...details.map(({ name, values, numeric }, k) => numeric
+      ? number(`detail${k}`, name, values, String)
+      : words(`detail${k}`, name, values)),
+    words("note", "Note", comparison.note),
+  ].filter(Boolean);
+}
+
+function arrangeRows() {
+  const columns = tableColumns();
+  const query = byId("search").value.trim().toLowerCase();
+  const searched = columns.filter((c) => !c.numeric || /^detail/.test(c.key));
+  const matches = (i) => query === "" || searched.some(({ value }) =>
+    String(value(i) ?? "").toLowerCase().includes(query));
+  const changedOnly = byId("changed-only").checked;
+  const { value, numeric } = columns.find(({ key }) => key === view.sort) ??
+    columns[0];
+  const compare = numeric
+    ? (a, b) => a - b : new Intl.Collator("en", { numeric: true }).compare;
+  view.rows = indices(data.spots.id.length)
+    .filter((i) => (!changedOnly || callOf(i)) && matches(i))
+    .sort((i, j) => known(value(i)) && known(value(j))
+      ? compare(value(i), value(j)) * (view.descending ? -1 : 1)
+      : known(value(j)) - known(value(i)));
+  view.page = 0;
+}
+
+function drawHeader(table, columns) {
+  const header = html(html(table, "thead"), "tr");
+  for (const { key, title, numeric } of columns) {
+    const cell = html(header, "th", numeric ? { class: "number" } : {});
+    if (key === view.sort) {
+      cell.ariaSort = view.descending ? "descending" : "ascending";
+    }
+    html(cell, "button", { "data-sort": key }, title).onclick = () => {
+      view.descending = key === view.sort && !view.descending;
+      view.sort = key;
+      refreshTable();
+      table.querySelector(`[data-sort="${key}"]`).focus();
+    };
+  }
+}
+
+function drawTable() {
+  const table = byId("spots"), columns = tableColumns();
+  table.replaceChildren();
+  drawHeader(table, columns);
+  const body = html(table, "tbody"), first = view.page * PAGE;
+  const shown = view.rows.slice(first, first + PAGE);
+  for (const i of shown) {
+    const row = html(body, "tr", {
+      tabindex: 0, "data-spot": i, "aria-selected": i === state.spot,
+    });
+    for (const { key, numeric, value, text = value } of columns) {
+      const cell = html(row, "td", numeric ? { class: "number" } : {},
+        known(value(i)) ? text(i) : "");
+      if (key === "fold" && callOf(i)) cell.classList.add(callOf(i));
+      if (cell.textContent.length > 40) cell.tip = cell.textContent;
+    }
+  }
+  byId("range").textContent = shown.length === 0 ? "No spot matches"
+    : `${count(first + 1)}\u2013${count(first + shown.length)} of ` +
+      count(view.rows.length);
+  byId("previous").disabled = view.page === 0;
+  byId("next").disabled = first + PAGE >= view.rows.length;
+}
+
+function refreshTable() {
+  arrangeRows();
+  drawTable();
+}
+
+// Marks a spot everywhere. Filters that would hide its row are lifted.
+function choose(spot) {
+  state.spot = spot;
+  if (!view.rows.includes(spot)) {
+    byId("search").value = "";
+    if (!callOf(spot)) byId("changed-only").checked = false;
+    arrangeRows();
+  }
+  view.page = Math.floor(view.rows.indexOf(spot) / PAGE);
+  drawTable();
+  markChosen();
+}
+
+function markChosen() {
+  for (const moveRing of Object.values(rings)) moveRing(state.spot);
+  drawProfile();
+}
+
+function drawResults() {
+  if (byId("map")) drawMap();
+  drawVolcano();
+  if (byId("heatmap")) drawHeatmap();
+  drawPValues();
+  markChosen();
+}
+
+function showComparison(k) {
+  state.comparison = data.comparisons[k];
+  byId("comparison").value = k;
+  for (const node of document.querySelectorAll("[data-comparison]")) {
+    node.ariaCurrent = String(Number(node.dataset.comparison) === k);
+  }
+  for (const node of document.querySelectorAll("[data-only]")) {
+    node.hidden = Number(node.dataset.only) !== k;
+  }
+  arrangeRows();
+  state.spot = view.rows[0] ?? state.spot ?? 0;
+  drawTable();
+}
+
+function chooseRow(event, step) {
+  const spot = Number(event.target.closest("tbody tr")?.dataset.spot);
+  const next = view.rows[view.rows.indexOf(spot) + step];
+  if (Number.isNaN(spot) || !known(next)) return;
+  event.preventDefault();
+  choose(next);
+  byId("spots").querySelector('[aria-selected="true"]').focus();
+}
+
+function linkResults() {
+  const compare = (k) => {
+    showComparison(Number(k));
+    drawResults();
+  };
+  const turn = (step) => () => {
+    view.page += step;
+    drawTable();
+  };
+  byId("comparison").onchange = (event) => compare(event.target.value);
+  for (const card of document.querySelectorAll("[data-comparison]")) {
+    card.onclick = () => compare(card.dataset.comparison);
+  }
+  byId("search").oninput = byId("changed-only").onchange = refreshTable;
+  byId("previous").onclick = turn(-1);
+  byId("next").onclick = turn(1);
+  byId("spots").onclick = (event) => chooseRow(event, 0);
+  byId("spots").onkeydown = (event) => {
+    const step = { ArrowUp: -1, Enter: 0, ArrowDown: 1 }[event.key];
+    if (known(step)) chooseRow(event, step);
+  };
+  const changes = data.comparisons.map((c) => c.call.filter(Boolean).length);
+  showComparison(changes.indexOf(Math.max(...changes)));
+  keepDrawn(drawResults);
+}
+
+if (state.comparison) linkResults();
