@@ -41,7 +41,9 @@ install_dige() {
     stamp="$build/library/dige/checksum"
     if [ ! -f "$root/src/dige.so" ] || [ "$(cat "$stamp" 2>/dev/null)" != "$checksum" ]; then
         echo "Building dige. The first time, this takes a few minutes." >&2
-        quietly R CMD INSTALL --library="$build/library" "$root"
+        # A lock would outlive an interrupted build, and block the next one.
+        rm -f "$stamp"
+        quietly R CMD INSTALL --no-lock --library="$build/library" "$root"
         echo "$checksum" >"$stamp"
     fi
 }
