@@ -68,11 +68,15 @@ DigeSet <- function(values, design = NULL, # nolint: object_name_linter.
     positions <- lapply(positions, master_position)
   }
   spots[names(positions)] <- positions
+  new_digeset(assays, design, spots, scale)
+}
+
+new_digeset <- function(assays, design, spots, scale, ...) {
   new("DigeSet",
     assayData = do.call(Biobase::assayDataNew, assays),
     phenoData = Biobase::AnnotatedDataFrame(design),
     featureData = Biobase::AnnotatedDataFrame(spots),
-    scale = scale, format_version = format_version
+    scale = scale, format_version = format_version, ...
   )
 }
 

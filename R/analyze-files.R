@@ -1,0 +1,60 @@
+# The files of an analysis.
+
+analysis_files <- c(
+  "report.html", "results.csv", "pick-list.csv", "normalized.csv",
+  "cutoffs.csv", "depps.csv", "analysis.rds"
+)
+
+write_analysis <- function(analysis, folder, given) {
+  path <- function(name) file.path(folder, name)
+  write_csv(analysis$results, path("results.csv"))
+  write_csv(values_table(analysis$data), path("normalized.csv"))
+  picks <- run_step("dige_pick_list", analysis, given$pick_list)
+  write_csv(picks, path("pick-list.csv"))
+  if (!is.null(analysis$permutation)) {
+    cutoffs <- run_step("dige_cutoffs", analysis, unname(given$cutoffs))
+    write_csv(cutoffs, path("cutoffs.csv"))
+  }
+  if (length(analysis$permutation$sets) > 0) {
+    write_csv(run_step("dige_depps", analysis, given$depps), path("depps.csv"))
+  }
+  run_step("dige_report", analysis, c(path("report.html"), given$report))
+  # Doubles hardly shrink, so harder compression would only take longer.
+  connection <- gzfile(path("analysis.rds"), "wb", compression = 1)
+  on.exit(close(connection))
+  saveRDS(analysis, connection)
+}
+
+#' Open a saved analysis
+#'
+#' Opens the `analysis.rds` that [dige_analyze()] wrote, and checks that this
+#' version of dige understands its format. Like any R data file, it should come
+#' from someone you trust.
+#'
+#' @param file The file, or the folder of results that holds it.
+#' @return The `dige_analysis`, as [dige_analyze()] returned it.
+#' @examples
+#' out <- tempfile("results")
+#' x <- simulate_dige(n_spots = 200, design = "dye_swap")
+#' invisible(dige_analyze(x, out = out, n = 0))
+#' head(dige_results(read_analysis(out)), 3)
+#' @export
+read_analysis <- function(file) {
+  if (dir.exists(check_string(file))) file <- file.path(file, "analysis.rds")
+  path <- check_file(file)
+  analysis <- tryCatch(readRDS(path), error = identity, warning = identity)
+  version <- if (is.list(analysis) && inherits(analysis, "dige_analysis")) {
+    analysis$format_version
+  }
+  if (!rlang::is_scalar_integerish(version, finite = TRUE)) {
+    refuse_file(file, "It is damaged, or was not saved by dige_analyze().")
+  }
+  if (version != format_version) {
+    dige_abort(c(
+      "{.file {file}} has format {version}, but this dige reads format
+       {format_version}.",
+      i = "It was saved by dige {analysis$package_version}. Update dige."
+    ), "format", file = file)
+  }
+  analysis
+}

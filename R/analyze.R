@@ -1,0 +1,193 @@
+#' Analyse an experiment from start to finish
+#'
+#' Reads, filters, normalises, fits and permutes, and writes the results and a
+#' report to a folder. Each step takes its own defaults unless `...` says
+#' otherwise.
+#'
+#' @section Settings:
+#' Give any of these in `...`, by name. Any other name is an error.
+#'
+#' | step | settings |
+#' |---|---|
+#' | [read_dige()] | `scale`, `columns`, `block`, `sheet`, `decimal`, `encoding` |
+#' | [dige_filter()] | all, such as `min_gels` and `min_volume` |
+#' | [dige_normalize()] | `method`, and the method's own, such as `span` |
+#' | [dige_fit()] | all, such as `formula`, `contrasts` and `model` |
+#' | [dige_permute()] | all, such as `n` and `sets`; `n = 0` skips the step |
+#' | [dige_results()] | `level` |
+#' | [dige_cutoffs()] | `fdr_star`, for its `fdr` |
+#' | [dige_depps()] | `cutoff` |
+#' | [dige_report()], [dige_pick_list()] | `fdr`, `min_fold`, `title`, `gel` |
+#'
+#' A `DigeSet` that is already normalised is not normalised again unless
+#' `method` is given. If no rearrangement changes the design's labels, the
+#' results come without FDR*, and a message says so.
+#'
+#' @section Files:
+#' | file | content |
+#' |---|---|
+#' | `report.html` | the answer, the quality checks and the methods |
+#' | `results.csv` | [dige_results()]: a row for each spot and contrast |
+#' | `pick-list.csv` | the changed spots and their positions |
+#' | `normalized.csv` | the normalised log2 values, spots by images |
+#' | `cutoffs.csv` | [dige_cutoffs()], if the labels were permuted |
+#' | `depps.csv` | [dige_depps()], if `sets` were given too |
+#' | `analysis.rds` | the value of the call, for [read_analysis()] |
+#'
+#' They appear together or not at all, so a run that fails or is interrupted
+#' leaves earlier results as they were. `overwrite = TRUE` replaces or removes
+#' the files of these names, and touches nothing else in the folder.
+#'
+#' @param file A spot table, as for [read_dige()], or a [DigeSet].
+#' @param design The design, as for [read_dige()]. Leave it out if `file` holds
+#'   the conditions.
+#' @param out The folder for the results, made if need be. With `NULL`, nothing
+#'   is written.
+#' @param ... Settings of the steps; see below.
+#' @param seed The seed of the permutations. By default it is drawn from R's
+#'   random numbers, so `set.seed()` governs. Either way it is recorded.
+#' @param overwrite Whether to replace earlier results in `out`.
+#' @return A `dige_analysis`: a list with the `DigeSet`s `raw`, as read, and
+#'   `data`, as filtered and normalised; the `fit`; the `permutation`, or `NULL`;
+#'   the `results`; the `notes`, which are the warnings and messages on the way;
+#'   and the `settings`, `seed`, `package_version` and `format_version`.
+#' @examples
+#' # A simulated experiment.
+#' example <- function(name) system.file("extdata", name, package = "dige")
+#' out <- tempfile("results")
+#' analysis <- dige_analyze(
+#'   example("simulated-spots.csv.gz"), example("simulated-design.csv"), out,
+#'   contrasts = c(MvC = "Mptp - Ctl"), n = 200, seed = 1
+#' )
+#' analysis
+#' dir(out)
+#' @export
+dige_analyze <- function(file, design = NULL, out, ..., seed = NULL,
+                         overwrite = FALSE) {
+  if (missing(file) || missing(out)) {
+    dige_abort(c(
+      "Both {.arg file} and {.arg out} are needed.",
+      i = "To write nothing, set {.code out = NULL}."
+    ), "argument")
+  }
+  given <- route_settings(list(...))
+  check_flag(overwrite)
+  if (!is.null(out)) {
+    check_output_folder(check_string(out), analysis_files, overwrite)
+  }
+  seed <- if (is.null(seed)) {
+    sample.int(.Machine$integer.max, 1)
+  } else {
+    check_count(seed, min = -.Machine$integer.max)
+  }
+  run <- with_notes(withr::with_seed(seed, run_steps(file, design, given)))
+  analysis <- structure(c(run$value, list(
+    notes = run$notes, settings = recorded_settings(file, design, given),
+    seed = seed, package_version = unname(getNamespaceVersion("dige")),
+    format_version = format_version
+  )), class = "dige_analysis")
+  if (!is.null(out)) {
+    write_folder(out, analysis_files, function(draft) {
+      write_analysis(analysis, draft, given)
+    }, overwrite)
+    dige_inform(
+      "Wrote the results to {.file {out}}. Open {.file report.html} first.",
+      "written"
+    )
+  }
+  analysis
+}
+
+run_steps <- function(file, design, given) {
+  raw <- analysis_input(file, design, given$read)
+  need_conditions(raw, "dige_analyze()")
+  if (!is.null(given$permute$sets)) {
+    given$permute$sets <- read_sets(
+      given$permute$sets, rownames(exprs(raw)), given$read$encoding
+    )
+  }
+  data <- run_step("dige_filter", raw, given$filter)
+  if (length(given$normalize) == 0 && length(normalizations_of(raw)) > 0) {
+    dige_inform("The data are normalised already, and stay as they are.", "auto")
+  } else {
+    data <- run_step("dige_normalize", data, given$normalize)
+  }
+  fit <- run_step("dige_fit", data, given$fit)
+  permutation <- try_permuting(fit, given$permute)
+  list(
+    raw = raw, data = data, fit = fit, permutation = permutation,
+    results = run_step("dige_results", permutation %||% fit, given$results)
+  )
+}
+
+# The data go in by name, so that a traceback does not print them.
+run_step <- function(step, input, settings) {
+  do.call(step, c(list(quote(input)), settings))
+}
+
+analysis_input <- function(file, design, settings) {
+  if (!inherits(file, "DigeSet")) {
+    return(run_step("read_dige", file, c(list(design = design), settings)))
+  }
+  unused <- c(if (!is.null(design)) "design", names(settings))
+  if (length(unused) > 0) {
+    dige_abort(
+      "{.arg {unused}} {?is/are} for reading a file, but {.arg file} is a
+       DigeSet already.", "argument"
+    )
+  }
+  check_digeset(file)
+}
+
+try_permuting <- function(fit, settings) {
+  if (skips_permuting(settings)) {
+    return(NULL)
+  }
+  tryCatch(
+    run_step("dige_permute", fit, settings),
+    dige_error_arrangements = function(error) {
+      dige_inform(c(
+        "No rearrangement changes the labels, so there is no FDR* and no test of
+         sets. The p-values and their FDR do not depend on it.",
+        i = if (!identical(settings$scheme, "samples")) {
+          "{.code scheme = \"samples\"} also exchanges the samples within a gel."
+        }
+      ), "unpermuted")
+      NULL
+    }
+  )
+}
+
+# The value of `code`, and the text of its warnings and of dige's messages, all
+# of which still reach the user.
+with_notes <- function(code) {
+  heard <- new.env()
+  keep <- function(condition) {
+    text <- cli::ansi_strip(conditionMessage(condition))
+    text <- gsub("\n[ix!*\u2139\u2716\u2022] ", " ", text)
+    heard$notes <- union(heard$notes, trimws(gsub("\\s+", " ", text)))
+  }
+  value <- withCallingHandlers(code, warning = keep, dige_message = keep)
+  list(value = value, notes = as.character(heard$notes))
+}
+
+#' @export
+print.dige_analysis <- function(x, ...) {
+  steps <- vapply(x$data@steps, `[[`, "", "step")
+  print_summary(
+    paste0(
+      "dige analysis: ", count_of(nrow(x$raw)[[1]], "spot"), ", ",
+      count_of(ncol(x$raw)[[1]], "image"), " on ",
+      count_of(nlevels(gels_of(x$raw)), "gel")
+    ),
+    steps = toString(steps),
+    permutations = if (is.null(x$permutation)) {
+      "none"
+    } else {
+      paste0(format(x$permutation$n, big.mark = ","), ", with seed ", x$seed)
+    },
+    notes = if (length(x$notes) > 0) paste0(length(x$notes), ", in $notes")
+  )
+  print(x$fit)
+  invisible(x)
+}
