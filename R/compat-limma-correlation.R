@@ -22,6 +22,7 @@
 #'   error, which enters its consensus.
 #' * Estimates do not depend on the unit of the values. limma's drift when the
 #'   residuals are below about 1e-7.
+#' * More than 1,000 blocks are refused.
 #' * Where the consensus is `NaN`, a warning says why.
 #' * Where `object$printer` overrules `ndups` or `spacing`, a warning says so.
 #'
@@ -114,8 +115,9 @@ rows_apart <- function(spacing, input) {
 # Whether the design spans the indicator of every block but the first. limma
 # asks it so, with the blocks in the order of their factor levels.
 absorbs_blocks <- function(design, block) {
-  indicators <- outer(block, seq_len(max(block))[-1], "==")
-  max(block) > 1 && all(abs(qr.resid(qr(design), indicators + 0)) < 1e-8)
+  others <- seq_len(max(block))[-1]
+  length(others) %in% seq_len(ncol(design)) &&
+    all(abs(qr.resid(qr(design), 1 * outer(block, others, "=="))) < 1e-8)
 }
 
 zero_correlation <- function(input, reason) {

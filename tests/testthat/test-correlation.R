@@ -55,3 +55,20 @@ test_that("awkward values give a bounded estimate or none, silently", {
   constant <- consensus_correlation(matrix(5, 3, 9), matrix(1, 9), rep(1:3, 3))
   expect_true(is.nan(constant$consensus.correlation))
 })
+
+test_that("many blocks are fitted in chunks, and too many are refused", {
+  withr::local_seed(4)
+  block <- rep(1:470, each = 2)
+  values <- matrix(rnorm(130 * 940), 130)
+  found <- consensus_correlation(values, matrix(1, 940), block)
+  # Balanced pairs have the estimate of the analysis of variance.
+  first <- values[, c(TRUE, FALSE)]
+  second <- values[, c(FALSE, TRUE)]
+  between <- apply(first + second, 1, var)
+  within <- rowMeans((first - second)^2)
+  expect_close(found$atanh.correlations, log(between / within) / 2)
+  expect_error(
+    consensus_correlation(matrix(0, 1, 1001), matrix(1, 1001), 1:1001),
+    class = "dige_error_limit"
+  )
+})
