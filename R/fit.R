@@ -105,6 +105,10 @@ models <- function() {
     )
   }
   list(
+    components = list(
+      fit = fit_components, permuter = components_permuter,
+      dye = TRUE, every_contrast = FALSE
+    ),
     channels = published(TRUE), direct = published(TRUE),
     decyder = published(TRUE), images = published(FALSE)
   )

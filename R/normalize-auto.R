@@ -1,7 +1,82 @@
 # The methods that `method = "auto"` runs on these data.
 choose_normalization <- function(x) {
-  spatial <- has_positions(x) && anyDuplicated(x$gel) > 0
-  method <- if (spatial) "sc2d_quantile" else "sc_quantile"
-  dige_inform("Normalising with {.val {method}}.", "auto")
-  method
+  dige_inform("Normalising with {.val stable}.", "auto")
+  "stable"
+}
+
+normalize_stable <- function(x) {
+  values <- exprs(x)
+  level <- rowMeans(values, na.rm = TRUE)
+  shifts <- column_medians(values - level)
+  corrected <- values - rep(shifts, each = nrow(values))
+  basis <- bias_basis(x, rowMeans(corrected, na.rm = TRUE))
+  values <- corrected
+  for (pass in 1:2) {
+    residuals <- values - rowMeans(corrected, na.rm = TRUE)
+    weights <- stability_weights(corrected, gels_of(x))
+    corrected <- values - kernel(rs_ridge_smooth(residuals, weights, basis))
+  }
+  corrected
+}
+
+# The precision of each spot, from its scatter within gels, or between them where
+# it is alone. Conditions play no part, so a change counts as scatter.
+stability_weights <- function(values, gels) {
+  seen <- !is.na(values)
+  if (!anyDuplicated(gels)) gels <- rep(1L, ncol(values))
+  totals <- function(cells) rowsum(t(cells), gels, na.rm = TRUE)
+  values <- values - rowMeans(values, na.rm = TRUE)
+  counts <- pmax(totals(1 * seen), 1)
+  squares <- rowSums(values^2, na.rm = TRUE) - colSums(totals(values)^2 / counts)
+  df <- colSums(counts - 1)
+  typical <- max(stats::median((squares / df)[df > 0]), 1e-6, na.rm = TRUE)
+  variance <- (pmax(squares, 0) + 3 * typical) / (df + 3)
+  pmin(1, 1.5 * typical / variance) / variance
+}
+
+bias_basis <- function(x, level) {
+  spots <- stats::median(colSums(!is.na(exprs(x))))
+  smooth <- cbind(
+    if (!holds_ratios(x) && spots >= 30) intensity_basis(level, spots),
+    if (has_positions(x) && spots >= 50) position_basis(fData(x), spots)
+  )
+  basis <- cbind(rep(100, nrow(x)), smooth)
+  replace(basis, is.na(basis), 0)
+}
+
+holds_ratios <- function(x) {
+  x@scale == "ratio" ||
+    (x@scale != "volume" && abs(stats::median(exprs(x), na.rm = TRUE)) < 3)
+}
+
+intensity_basis <- function(level, spots) {
+  level <- clamp_tails(level, 0.002)
+  weak <- 2^(min(level, na.rm = TRUE) - level)
+  cbind(
+    0.3 * (2 * unit_range(level) - 1), 0.5 * weak,
+    0.15 * bumps(unit_range(level), min(6, spots %/% 60))
+  )
+}
+
+position_basis <- function(positions, spots) {
+  across <- unit_range(clamp_tails(positions$x, 0.005))
+  down <- unit_range(clamp_tails(positions$y, 0.005))
+  side <- min(7, floor(sqrt(spots / 20)))
+  columns <- bumps(across, side)
+  rows <- bumps(down, side)
+  each <- seq_len(ncol(rows))
+  0.1 * cbind(
+    2 * across - 1, 2 * down - 1,
+    columns[, rep(each, length(each))] * rows[, rep(each, each = length(each))]
+  )
+}
+
+unit_range <- function(x) {
+  (x - min(x, na.rm = TRUE)) / diff(range(x, na.rm = TRUE))
+}
+
+# Gaussian bumps spread evenly from 0 to 1, as wide as they are apart.
+bumps <- function(x, count) {
+  centres <- if (count > 1) seq(0, count - 1) else numeric()
+  exp(-outer(x * (count - 1), centres, "-")^2 / 2)
 }

@@ -37,7 +37,7 @@ dige_normalize <- function(x, method = "auto", ...) {
 normalizers <- c(
   "none", "decyder", "decyder_pool", "fodor", "fodor_volume", "kreil",
   "loess_scale", "loess2d_scale", "nlidr", "sc2d", "sc2d_quantile",
-  "sc_quantile", "sibr", "standard", "vsn"
+  "sc_quantile", "sibr", "stable", "standard", "vsn"
 )
 normalizers <- stats::setNames(paste0("normalize_", normalizers), normalizers)
 

@@ -4,6 +4,7 @@
 use extendr_api::prelude::*;
 
 mod call;
+mod components;
 mod convert;
 mod correlation;
 mod linear;
@@ -17,6 +18,7 @@ mod vsn;
 extendr_module! {
     mod dige;
     use call;
+    use components;
     use correlation;
     use loess;
     use lowess;

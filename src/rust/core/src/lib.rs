@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+pub mod components;
 pub mod correlation;
 pub mod delimited;
 pub mod error;
@@ -17,6 +18,7 @@ pub mod moderation;
 pub mod order;
 pub mod permutation;
 pub mod quantile;
+pub mod ridge;
 pub mod simd;
 pub mod sort;
 pub mod threads;

@@ -139,7 +139,7 @@ fn fit_spots<S: Simd>(
 
 /// Eight spots' cells of one column; NaN past the last spot.
 #[inline(always)]
-fn load<S: Simd>(simd: S, matrix: &ArrayView2<f64>, first: usize, column: usize) -> Lanes<S> {
+pub fn load_spots<S: Simd>(simd: S, matrix: &ArrayView2<f64>, first: usize, column: usize) -> Lanes<S> {
     match matrix
         .column(column)
         .to_slice()
@@ -174,14 +174,14 @@ fn whiten<S: Simd>(
         let mut present = zero;
         used.clear();
         for &row in block {
-            let value = load(simd, &problem.values, first, row);
+            let value = load_spots(simd, &problem.values, first, row);
             let finite = value.is_finite();
             let value = finite.select(value, zero);
             seen += finite.select(one, zero);
             total += value;
             let (usable, root) = match &problem.weights {
                 Some(weights) => {
-                    let weight = load(simd, weights, first, row);
+                    let weight = load_spots(simd, weights, first, row);
                     (
                         finite & weight.simd_gt(0.0) & weight.is_finite(),
                         weight.sqrt(),

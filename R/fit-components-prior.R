@@ -1,0 +1,197 @@
+# The prior of the "components" model, by penalised maximum likelihood. The
+# penalties hardly matter with many spots, and keep the prior smooth with few.
+
+# One row for each split of the variance: the log ratios of sample and gel variance
+# to technical variance, and whether the dye effect is one of the few strong ones.
+split_grid <- function(varied) {
+  fine <- seq(-2.5, 5.5)
+  gel <- if (varied[["sample"]]) seq(-1.5, 4.5, by = 1.5) else fine
+  axes <- list(sample = fine, gel = gel)[varied[c("sample", "gel")]]
+  grid <- expand.grid(
+    c(axes, list(strong = unique(c(FALSE, varied[["dye"]])))),
+    KEEP.OUT.ATTRS = FALSE
+  )
+  sparse <- if (length(axes) > 0) grid[[1]] %in% c(-0.5, 1.5, 3.5) else TRUE
+  grid[!grid$strong | sparse, , drop = FALSE]
+}
+
+# The kernel's variances. `dye` is the usual ratio of dye to technical variance.
+split_variances <- function(grid, within_gels, dye) {
+  sample <- exp(grid[["sample"]] %||% -Inf)
+  gel <- exp(grid[["gel"]] %||% -Inf)
+  technical <- rep_len(1 / (1 + sample + gel), nrow(grid))
+  technical * cbind(
+    technical = 1, sample = if (all(sample == 0)) 1 else sample,
+    gel = if (within_gels) Inf else gel,
+    dye = ifelse(grid$strong, 16 * (dye + 1), dye)
+  )
+}
+
+# What the prior may depend on: a constant, a polynomial in the spot's mean, and
+# its number of values. Columns are orthogonal, with a mean square of one.
+prior_covariates <- function(values, used) {
+  level <- rowMeans(values, na.rm = TRUE)
+  level <- clamp_tails(replace(level, is.nan(level), level[used][1]), 0.005)
+  degree <- findInterval(sum(used), c(40, 150, 400))
+  columns <- cbind(
+    1, outer(level - mean(level), seq_len(degree), `^`),
+    if (degree > 1) rowSums(!is.na(values))
+  )
+  factors <- qr(columns)
+  kept <- seq_len(factors$rank)
+  signs <- sign(diag(qr.R(factors)))[kept] * sqrt(nrow(values))
+  qr.Q(factors)[, kept, drop = FALSE] * rep(signs, each = nrow(values))
+}
+
+clamp_tails <- function(x, share) {
+  limits <- stats::quantile(x, c(share, 1 - share), na.rm = TRUE, names = FALSE)
+  pmin(pmax(x, limits[1]), limits[2])
+}
+
+# The parameters are blocks, each with features of the splits, the `mean` and
+# `precision` of its penalty, and the covariates that it multiplies. The log weights
+# are smooth along each axis, and covariates tilt them. The log scale is linear in
+# the logs of the components' shares, and covariates shift it.
+prior_blocks <- function(grid, covariates, start) {
+  block <- function(features, sd, mean = 0, on = 1) {
+    size <- NCOL(features) * length(on)
+    list(
+      map = kronecker(diag(covariates)[, on, drop = FALSE], as.matrix(features)),
+      mean = rep_len(mean, size), precision = diag(1 / sd^2, size)
+    )
+  }
+  smooth <- function(axis) {
+    levels <- unique(axis)
+    out <- block(dummies(axis), sd = 4, mean = -(levels - 1)^2 / 6)
+    bends <- diff(diag(length(levels)), differences = 3)
+    out$precision <- out$precision + crossprod(bends) / 0.3^2
+    out
+  }
+  axes <- as.matrix(grid[names(grid) != "strong"]) - 1
+  trends <- seq_len(covariates)[-1]
+  shares <- log(split_variances(grid, FALSE, 1))
+  shares <- shares[, c(if (ncol(axes) > 0) "technical", colnames(axes)), drop = FALSE]
+  shares <- scale(shares, scale = FALSE)
+  first <- stats::lm.fit(cbind(1, shares), start)$coefficients
+  list(
+    weights = c(lapply(asplit(axes, 2), smooth), list(
+      block(axes, sd = 1, on = trends),
+      if (ncol(axes) == 2) block(axes[, 1] * axes[, 2], sd = 0.3),
+      if (any(grid$strong)) block(1 * grid$strong, sd = 1.5, mean = -3)
+    )),
+    scales = list(
+      block(rep(1, nrow(grid)), sd = 10, mean = first[1]),
+      block(shares, sd = 0.5, mean = first[-1]),
+      block(rep(1, nrow(grid)), sd = 0.5, on = trends)
+    )
+  )
+}
+
+# Joins the blocks, and adds the log of the prior df as the last parameter.
+prior_family <- function(grid, covariates, evidence) {
+  used <- evidence$df > 0
+  start <- column_medians(evidence$squares[used, , drop = FALSE] / evidence$df[used])
+  blocks <- prior_blocks(grid, ncol(covariates), log(start))
+  rows <- nrow(grid) * ncol(covariates)
+  maps <- lapply(blocks, function(part) {
+    matrix(as.double(unlist(lapply(part, `[[`, "map"))), nrow = rows)
+  })
+  every <- c(blocks$weights, blocks$scales, list(list(mean = log(8), precision = 1)))
+  mean <- unlist(lapply(every, `[[`, "mean"), use.names = FALSE)
+  owner <- rep(seq_along(every), lengths(lapply(every, `[[`, "mean")))
+  precision <- diag(0, length(mean))
+  for (i in unique(owner)) precision[owner == i, owner == i] <- every[[i]]$precision
+  part <- rep(c("weights", "scales", "df"), c(vapply(maps, ncol, 0L), 1))
+  list(
+    mean = mean, precision = precision,
+    prior = function(theta) {
+      list(
+        covariates = covariates,
+        weights = matrix(maps$weights %*% theta[part == "weights"], nrow(grid)),
+        scales = matrix(maps$scales %*% theta[part == "scales"], nrow(grid)),
+        prior_df = exp(min(max(theta[part == "df"], -10), 10))
+      )
+    },
+    slope = function(slopes) {
+      c(
+        c(slopes$weights) %*% maps$weights, c(slopes$scales) %*% maps$scales,
+        slopes$log_df
+      )
+    }
+  )
+}
+
+# The log likelihood of a prior, and its derivatives.
+prior_likelihood <- function(prior, evidence) {
+  out <- kernel(do.call(rs_components_likelihood, c(
+    evidence[c("log_det", "squares", "df")], prior
+  )))
+  half <- prior$prior_df / 2
+  both <- half + seq_along(evidence$counts) / 2
+  out$value <- out$value + sum(evidence$counts * (lgamma(both) - lgamma(half)))
+  out$log_df <- half *
+    (2 * out$df + sum(evidence$counts * (digamma(both) - digamma(half))))
+  out
+}
+
+# `evidence_for(dye)` gives the residuals under one ratio of dye to technical
+# variance. That ratio changes the equations, so it is fitted in turn with the rest.
+fit_prior <- function(grid, covariates, evidence_for, dye = 0.5) {
+  evidence <- evidence_for(dye)
+  family <- prior_family(grid, covariates, evidence)
+  best <- climb_prior(family, evidence, list(theta = family$mean))
+  for (round in seq_len(if (any(grid$strong)) 4 else 0)) {
+    prior <- family$prior(best$theta)
+    profile <- function(log_dye) {
+      prior_likelihood(prior, evidence_for(exp(log_dye)))$value - log_dye^2 / 8
+    }
+    step <- stats::optimize(
+      profile, log(dye) + c(-2, 2), maximum = TRUE, tol = 0.1
+    )$maximum - log(dye)
+    dye <- dye * exp(step)
+    best <- climb_prior(family, evidence_for(dye), best)
+    if (abs(step) < 0.7) break
+  }
+  prior <- family$prior(best$theta)
+  # The prior's own scale is only as sure as the other spots make it.
+  others <- sum(evidence$df) - max(evidence$df)
+  doubt <- ncol(covariates) / max(others, 0.01)
+  prior$prior_df <- 1 / (1 / prior$prior_df + doubt)
+  list(prior = prior, dye = dye)
+}
+
+# BFGS from `from$theta`, in coordinates that make the first curvature the identity.
+climb_prior <- function(family, evidence, from) {
+  cost <- function(theta) {
+    fit <- prior_likelihood(family$prior(theta), evidence)
+    pull <- c(family$precision %*% (theta - family$mean))
+    list(
+      value = sum(pull * (theta - family$mean)) / 2 - fit$value,
+      slope = pull - family$slope(fit)
+    )
+  }
+  origin <- cost(from$theta)
+  axes <- from$axes %||% curvature_axes(cost, from$theta, origin$slope)
+  last <- new.env()
+  at <- function(z) {
+    if (!identical(z, last$z)) {
+      list2env(c(list(z = z), cost(from$theta + c(axes %*% z))), last)
+    }
+    last
+  }
+  # The offset makes the relative tolerance an absolute one, of about 0.001.
+  z <- stats::optim(
+    0 * from$theta, function(z) at(z)$value - origin$value - 1e6,
+    function(z) c(at(z)$slope %*% axes),
+    method = "L-BFGS-B", control = list(factr = 5e6, lmm = 20, maxit = 300)
+  )$par
+  list(theta = from$theta + c(axes %*% z), axes = axes)
+}
+
+curvature_axes <- function(cost, theta, slope, step = 1e-3) {
+  curvature <- vapply(seq_along(theta), function(i) {
+    (cost(replace(theta, i, theta[i] + step))$slope - slope) / step
+  }, slope)
+  parts <- eigen((curvature + t(curvature)) / 2, symmetric = TRUE)
+  parts$vectors %*% (t(parts$vectors) / sqrt(abs(parts$values) + 1))
+}

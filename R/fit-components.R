@@ -1,0 +1,95 @@
+fit_components <- function(setup) {
+  problem <- components_problem(setup)
+  grid <- split_grid(problem$varied)
+  splits_for <- function(dye) split_variances(grid, problem$within_gels, dye)
+  spots <- informative_spots(problem, splits_for(1)[1, , drop = FALSE])
+  fitted <- fit_prior(
+    grid, prior_covariates(exprs(setup$data), spots$used),
+    function(dye) components_evidence(problem, splits_for(dye), spots$used)
+  )
+  setup$prior <- c(
+    list(splits = splits_for(fitted$dye)), fitted$prior,
+    list(changes = rep(1, sum(problem$estimable)))
+  )
+  setup$prior$changes <- change_variances(components_tests(problem, setup))
+  out <- components_tests(problem, setup)
+  out$constant <- spots$constant
+  widen <- function(values) widen_columns(values, problem$estimable)
+  list(
+    log2_fc = widen(out$estimates), se = widen(out$se), df = widen(out$df),
+    lods = widen(out$lods),
+    note = widen_columns(linear_notes(out, setup), problem$estimable, "confounded"),
+    estimable = problem$estimable, prior = setup$prior,
+    within_gels = problem$within_gels, sd = typical_sds(setup$prior, problem)
+  )
+}
+
+components_permuter <- function(fit) {
+  # dige_fit() has said whatever there was to say of the design.
+  problem <- suppressWarnings(components_problem(fit), "dige_warning")
+  settings <- fit[c("prior", "min_df", "every_contrast")]
+  function(relabellings, sets) {
+    components_tests(problem, settings, relabellings, sets)
+  }
+}
+
+kernel_layout <- c("values", "gel", "own_sample", "nuisance", "effects", "labels")
+
+components_tests <- function(problem, fit, relabellings = integer(),
+                             sets = list()) {
+  kernel(do.call(rs_components_tests, c(
+    problem[c(kernel_layout, "contrasts")], fit$prior,
+    fit[c("min_df", "every_contrast")],
+    list(relabellings = relabellings, sets = sets)
+  )))
+}
+
+components_evidence <- function(problem, splits, used = TRUE) {
+  out <- kernel(do.call(
+    rs_components_evidence, c(problem[kernel_layout], list(splits = splits))
+  ))
+  out$df <- out$df * used
+  out$counts <- tabulate(out$df)
+  out
+}
+
+# The spots that have residuals to tell the prior about.
+informative_spots <- function(problem, split) {
+  evidence <- components_evidence(problem, split)
+  rounding <- 1e-12 * rowSums(problem$values^2, na.rm = TRUE) + 1e-20
+  constant <- c(evidence$df > 0 & evidence$squares <= rounding)
+  used <- c(evidence$df > 0) & !constant
+  report_prior(list(constant = constant, prior_df = if (any(used)) 0 else NA))
+  if (!any(used)) {
+    dige_abort(c(
+      "No spot has enough values to estimate a variance in this model.",
+      i = "Use fewer covariates, or, without replicates, {.fn dige_thresholds}."
+    ), "replicates")
+  }
+  list(used = used, constant = constant)
+}
+
+# For the lods: the variance of the changes in each contrast's top 1% of spots.
+change_variances <- function(tests) {
+  vapply(seq_len(ncol(tests$lods)), function(contrast) {
+    tested <- !is.na(tests$lods[, contrast])
+    change <- tests$estimates[tested, contrast]
+    se <- tests$se[tested, contrast]
+    top <- order(-abs(change / se))[seq_len(ceiling(length(se) / 100))]
+    max(0.1^2, mean(change[top]^2 - se[top]^2), na.rm = TRUE)
+  }, 0)
+}
+
+# Geometric means under the prior of an average spot, for the components that the
+# design tells apart. The others count as technical.
+typical_sds <- function(prior, problem) {
+  shares <- exp(prior$weights[, 1] - max(prior$weights[, 1]))
+  variances <- prior$splits * exp(prior$scales[, 1])
+  if (problem$varied[["sample"]] && !problem$separable[["sample"]]) {
+    variances[, "technical"] <- variances[, "technical"] + variances[, "sample"]
+  }
+  shown <- names(which(problem$separable))
+  sds <- exp(c(shares %*% log(variances[, shown])) / sum(shares) / 2)
+  if (!"sample" %in% shown) shown[1] <- "residual"
+  stats::setNames(sds, shown)
+}
