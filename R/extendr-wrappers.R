@@ -2,6 +2,10 @@
 
 rs_configure <- function(threads, portable) .Call(wrap__rs_configure, threads, portable)
 rs_cores <- function() .Call(wrap__rs_cores)
+rs_components_evidence <- function(values, gel, own_sample, nuisance, effects, labels, splits) .Call(wrap__rs_components_evidence, values, gel, own_sample, nuisance, effects, labels, splits)
+rs_components_likelihood <- function(log_det, squares, df, covariates, weights, scales, prior_df) .Call(wrap__rs_components_likelihood, log_det, squares, df, covariates, weights, scales, prior_df)
+rs_components_tests <- function(values, gel, own_sample, nuisance, effects, labels, splits, covariates, weights, scales, prior_df, contrasts, changes, min_df, every_contrast, relabellings, sets) .Call(wrap__rs_components_tests, values, gel, own_sample, nuisance, effects, labels, splits, covariates, weights, scales, prior_df, contrasts, changes, min_df, every_contrast, relabellings, sets)
+rs_ridge_smooth <- function(values, weights, basis) .Call(wrap__rs_ridge_smooth, values, weights, basis)
 rs_block_correlations <- function(values, design, block, weights) .Call(wrap__rs_block_correlations, values, design, block, weights)
 rs_loess <- function(x, y, values, weights, wanted, spans, degree, iterations) .Call(wrap__rs_loess, x, y, values, weights, wanted, spans, degree, iterations)
 rs_shuffled_spread <- function(x, y, values, seeds, span, degree, iterations) .Call(wrap__rs_shuffled_spread, x, y, values, seeds, span, degree, iterations)

@@ -41,8 +41,9 @@
 #' @param contrasts A character vector, whose names label the results, or a
 #'   numeric matrix with a row for each condition or coefficient. The default is
 #'   every pair of conditions, or every coefficient if the formula has none.
-#' @param model `"auto"` chooses from the design, and says what it chose. The
-#'   models are described below.
+#' @param model `"auto"` checks the design with [dige_check_design()] and fits
+#'   `"components"`, or `"channels"` if `correlation` is given. The models are
+#'   described below.
 #' @param min_df A spot is tested only if it has this many residual degrees of
 #'   freedom. Kultima et al. ask for 11.
 #' @param correlation For `"channels"`, the correlation within gels, instead of
@@ -115,7 +116,8 @@ models <- function() {
 }
 
 choose_model <- function(x, correlation) {
-  model <- if (anyDuplicated(x$gel)) "channels" else "images"
+  raise_findings(dige_check_design(x))
+  model <- if (is.null(correlation)) "components" else "channels"
   dige_inform("Fitting the {.val {model}} model.", "choice")
   model
 }
@@ -161,7 +163,11 @@ print.dige_fit <- function(x, ...) {
     paste0("dige fit: the ", x$model, " model, ", deparse1(x$formula)),
     spots = count_of(nrow(x$lods), "spot"),
     untested = if (length(reasons) > 0) toString(reasons),
-    correlation = if (!is.null(x$correlation)) signif(x$correlation, 3)
+    correlation = if (!is.null(x$correlation)) signif(x$correlation, 3),
+    gels = if (!is.null(x$within_gels) && anyDuplicated(x$data$gel)) {
+      paste("compared", if (x$within_gels) "within" else "within and between")
+    },
+    `typical SD` = if (!is.null(x$sd)) toString(paste(names(x$sd), signif(x$sd, 2)))
   )
   changed <- fdr_of(x) <= 0.05
   cat("Changed at a false discovery rate of 5%:\n")

@@ -127,6 +127,9 @@ step_words <- list(
   sc2d_quantile = "Each dye's spatial bias against its gel's mean was removed by
     two-dimensional local regression (SC-2D) {kultima}, and the images were
     quantile normalised {bolstad}.",
+  stable = "Each image's bias by intensity and by position on the gel, as far as
+    the data held those, was estimated by penalised regression that weighted
+    spots by their stability, and subtracted.",
   sc_quantile = "The images were quantile normalised {bolstad}.",
   sibr = "Each gel's spatial bias was estimated from the residuals about the
     condition means, and removed (SIBR) {engelen}.",
@@ -160,6 +163,12 @@ fit_sentences <- function(fit, rule) {
 moderated_words <- "Differences were tested by moderated t-statistics {smyth}."
 
 model_words <- list(
+  components = c(
+    "A mixed model was fitted to each spot, with technical, biological, dye and
+    gel variance as separate components, as far as the design tells them apart.",
+    "Differences were tested by t-statistics averaged over an empirical Bayes
+    prior for those variances, which was estimated from all spots."
+  ),
   channels = c(
     "A linear model was fitted to each spot's values on all images, with gel as a
     block {kultima} {michaud}.", moderated_words

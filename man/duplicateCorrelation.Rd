@@ -65,6 +65,7 @@ blocks the design absorbs, gets \code{NA}. limma's estimate for it is rounding
 error, which enters its consensus.
 \item Estimates do not depend on the unit of the values. limma's drift when the
 residuals are below about 1e-7.
+\item More than 1,000 blocks are refused.
 \item Where the consensus is \code{NaN}, a warning says why.
 \item Where \code{object$printer} overrules \code{ndups} or \code{spacing}, a warning says so.
 }

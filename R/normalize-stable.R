@@ -1,6 +1,30 @@
+#' @name dige_normalize
+#' @rdname dige_normalize
+#' @section The default method:
+#' `"auto"` runs `"stable"`, which suits any design. It fits each image's
+#' differences from the spots' means by one ridge regression, and subtracts the fit.
+#' The regression has a constant, a curve in the spot's mean intensity, and a
+#' surface over its master position.
+#'
+#' * A spot's weight is its precision, from its scatter within gels (between them
+#'   for single stain), and falls faster still above 1.5 times the median variance.
+#'   So changed and erratic spots hardly move their neighbours.
+#' * Conditions are not used, so residuals are not shrunk towards them, and
+#'   permutations stay valid.
+#' * The curve needs 30 spots on the median image and the surface 50, and both gain
+#'   detail with more. The surface has at most 7 by 7 Gaussian bumps.
+#' * Ratios have no intensity, and get no curve. Logarithms count as log ratios if
+#'   their median is within 3 log2 units of zero.
+#'
+#' Like every method here, it assumes that most spots do not change.
+NULL
+
 # The methods that `method = "auto"` runs on these data.
 choose_normalization <- function(x) {
-  dige_inform("Normalising with {.val stable}.", "auto")
+  removed <- c("overall level", names(which(visible_biases(x))))
+  dige_inform(
+    "Normalising with {.val stable}, for each image's {removed}.", "choice"
+  )
   "stable"
 }
 
@@ -8,6 +32,7 @@ normalize_stable <- function(x) {
   values <- exprs(x)
   level <- rowMeans(values, na.rm = TRUE)
   shifts <- column_medians(values - level)
+  shifts[is.na(shifts)] <- 0
   corrected <- values - rep(shifts, each = nrow(values))
   basis <- bias_basis(x, rowMeans(corrected, na.rm = TRUE))
   values <- corrected
@@ -34,13 +59,24 @@ stability_weights <- function(values, gels) {
   pmin(1, 1.5 * typical / variance) / variance
 }
 
-bias_basis <- function(x, level) {
-  spots <- stats::median(colSums(!is.na(exprs(x))))
-  smooth <- cbind(
-    if (!holds_ratios(x) && spots >= 30) intensity_basis(level, spots),
-    if (has_positions(x) && spots >= 50) position_basis(fData(x), spots)
+typical_spot_count <- function(x) stats::median(colSums(!is.na(exprs(x))))
+
+visible_biases <- function(x) {
+  c(
+    "intensity bias" = !holds_ratios(x) && typical_spot_count(x) >= 30,
+    "spatial bias" = has_positions(x) && typical_spot_count(x) >= 50
   )
-  basis <- cbind(rep(100, nrow(x)), smooth)
+}
+
+# Each column is scaled by the prior SD of its coefficient, in log2 units.
+bias_basis <- function(x, level) {
+  spots <- typical_spot_count(x)
+  visible <- visible_biases(x)
+  basis <- cbind(
+    rep(100, nrow(x)),
+    if (visible[["intensity bias"]]) intensity_basis(level, spots),
+    if (visible[["spatial bias"]]) position_basis(fData(x), spots)
+  )
   replace(basis, is.na(basis), 0)
 }
 
@@ -51,6 +87,7 @@ holds_ratios <- function(x) {
 
 intensity_basis <- function(level, spots) {
   level <- clamp_tails(level, 0.002)
+  # An offset in the volumes shifts their log by about offset / volume.
   weak <- 2^(min(level, na.rm = TRUE) - level)
   cbind(
     0.3 * (2 * unit_range(level) - 1), 0.5 * weak,
