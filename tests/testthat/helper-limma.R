@@ -1,5 +1,5 @@
-# Calls dige's function `name` and limma's, and expects the same class, names and
-# dimnames throughout, and the same numbers.
+# Calls dige's function `name` and limma's, and expects the same class, names
+# and dimnames throughout, and the same numbers.
 expect_like_limma <- function(name, ...) {
   expect_same_object(
     getExportedValue("dige", name)(...), getExportedValue("limma", name)(...)
@@ -22,16 +22,18 @@ expect_same_object <- function(actual, expected) {
 
 # Log2 values of `spots` by `images`, each image with a gain and a slope of its
 # own. Ties and missing values come at random.
-random_log_values <- function(spots = sample(60:300, 1), images = sample(2:5, 1),
+random_log_values <- function(spots = sample(60:300, 1),
+                              images = sample(2:5, 1),
                               missing = sample(c(0, 0.2), 1)) {
   level <- stats::rnorm(spots, 14, 2)
   values <- outer(level, stats::runif(images, 0.9, 1.1)) +
     0.2 * stats::rt(spots * images, 4)
-  dimnames(values) <- list(paste0("s", seq_len(spots)), letters[seq_len(images)])
+  dimnames(values) <- list(paste0("s", 1:spots), letters[1:images])
   with_holes(round(values, sample(c(1, 12), 1)), missing)
 }
 
-random_rg_list <- function(spots = sample(100:300, 1), arrays = sample(2:4, 1)) {
+random_rg_list <- function(spots = sample(100:300, 1),
+                           arrays = sample(2:4, 1)) {
   channels <- 2^random_log_values(spots, 2 * arrays)
   green <- channels[, seq_len(arrays), drop = FALSE]
   red <- replace(green, TRUE, channels[, -seq_len(arrays)])
@@ -81,4 +83,29 @@ outcome_of <- function(code) {
 expect_copes <- function(work) {
   outcomes <- vapply(awkward_matrices(), function(x) outcome_of(work(x)), "")
   testthat::expect_identical(setdiff(outcomes, "refusal"), "result")
+}
+
+exports_of <- function(package) {
+  namespace <- asNamespace(package)
+  mget(getNamespaceExports(namespace), namespace, inherits = TRUE)
+}
+
+# Runs the shipped script of Kultima's analysis on the files in `folder`, with
+# `functions` in place of its library() lines. It sees no other package but R's
+# own. Gives the table that it writes.
+run_kultima_script <- function(folder, functions) {
+  script <- system.file("scripts", "kultima-analysis.R", package = "dige")
+  functions$library <- function(...) NULL
+  attached <- list2env(functions, parent = as.environment("package:stats"))
+  withr::local_dir(folder)
+  withCallingHandlers(
+    sys.source(script, new.env(parent = attached)),
+    warning = function(condition) {
+      expected <- "Partial NA coefficients|Too much damping"
+      if (grepl(expected, conditionMessage(condition))) {
+        invokeRestart("muffleWarning")
+      }
+    }
+  )
+  utils::read.csv("results.csv")
 }

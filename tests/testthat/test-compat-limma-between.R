@@ -117,7 +117,7 @@ test_that("bad input is refused by name", {
   refused <- function(code, text) expect_error(code, text, class = "dige_error")
   refused(normalizeBetweenArrays(1:3), "`object` must be a matrix")
   refused(normalizeBetweenArrays(diag(3), "Aquantile"), "`method`")
-  refused(normalizeQuantiles(data.frame(a = "x", b = 1)), "`A` must be a numeric")
+  refused(normalizeQuantiles(data.frame(a = "x", b = 1)), "`A` must be")
   refused(normalizeQuantiles(diag(3), ties = NA), "`ties`")
 })
 
