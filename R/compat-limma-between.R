@@ -11,16 +11,16 @@
 #'   M and one median absolute A.
 #' * `"quantile"`: one distribution for all columns, or all channels. A column
 #'   with missing values has its own stretched over the whole distribution.
-#' * `"Aquantile"`, `"Gquantile"`, `"Rquantile"`: one distribution for A, for the
-#'   green channel or for the red. M does not change.
+#' * `"Aquantile"`, `"Gquantile"`, `"Rquantile"`: one distribution for A, for
+#'   the green channel or for the red. M does not change.
 #' * `"Tquantile"`: one distribution for the channels of each target.
 #' * `"cyclicloess"`: see [normalizeCyclicLoess()]. As in limma, it does nothing
 #'   to two-colour data.
 #'
-#' @param object One channel: a matrix, data frame, `EList` or `ExpressionSet` of
-#'   log values, or an `EListRaw`. Two colours: an `RGList` or `MAList`.
-#' @param method `"none"`, or one of those below. The default is `"quantile"` for
-#'   one channel and `"Aquantile"` for two.
+#' @param object One channel: a matrix, data frame, `EList` or `ExpressionSet`
+#'   of log values, or an `EListRaw`. Two colours: an `RGList` or `MAList`.
+#' @param method `"none"`, or one of those below. The default is `"quantile"`
+#'   for one channel and `"Aquantile"` for two.
 #' @param targets For `"Tquantile"`: a data frame with `Cy3` and `Cy5`, or the
 #'   green channels' targets followed by the red channels'.
 #' @param cyclic.method The `method` of [normalizeCyclicLoess()].
@@ -29,8 +29,8 @@
 #' @param ties Whether equal values in a column share the quantile of their mean
 #'   rank. With `FALSE`, a matrix that has ties is passed on to limma.
 #' @return `normalizeBetweenArrays()` gives an `MAList` for two colours, an
-#'   `EList` of log2 values for an `EList` or `EListRaw`, and otherwise a matrix.
-#'   `normalizeQuantiles()` gives `A` with new values.
+#'   `EList` of log2 values for an `EList` or `EListRaw`, and otherwise a
+#'   matrix. `normalizeQuantiles()` gives `A` with new values.
 #' @examples
 #' values <- matrix(rnorm(3000, rep(15:17, each = 1000)), ncol = 3)
 #' values[sample(3000, 900)] <- NA

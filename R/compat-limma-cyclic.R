@@ -12,8 +12,8 @@
 #' * `span`: the share of the rows in each window.
 #' * `iterations`: the number of cycles.
 #' * `method`: `"fast"` compares each column with the mean of all. `"pairs"`
-#'   corrects each pair of columns in turn. `"affy"` compares all pairs before it
-#'   corrects any.
+#'   corrects each pair of columns in turn. `"affy"` compares all pairs before
+#'   it corrects any.
 #'
 #' A call that turns on a newer argument, such as `adaptive.span`, is passed on
 #' to limma.
@@ -89,9 +89,9 @@ pair_curves <- function(x, round, curves) {
   curves(second - first, (first + second) / 2)
 }
 
-# The pairs i < j, in rounds of equal i + j. No column is in two pairs of a round,
-# so they can be fitted together, and each column meets the others in the order
-# that two nested loops would give.
+# The pairs i < j, in rounds of equal i + j. No column is in two pairs of a
+# round, so they can be fitted together, and each column meets the others in the
+# order that two nested loops would give.
 pair_rounds <- function(n) {
   lapply(seq_len(max(0, 2 * n - 3)) + 2, function(total) {
     i <- seq(max(1, total - n), (total - 1) %/% 2)

@@ -6,8 +6,8 @@
 #' and result. [dige-dropins] lists the differences.
 #'
 #' @param object An `RGList`, an `MAList`, or a list with `R` and `G`.
-#' @param layout For `"printtiploess"`, a list of `ngrid.r`, `ngrid.c`, `nspot.r`
-#'   and `nspot.c`. Gels have no print tips: use `method = "loess"`.
+#' @param layout For `"printtiploess"`, a list of `ngrid.r`, `ngrid.c`,
+#'   `nspot.r` and `nspot.c`. Gels have no print tips: use `method = "loess"`.
 #' @param method What to subtract from M: `"none"`, its `"median"`, its
 #'   [loessFit()] curve on A (`"loess"`), or one such curve for each print tip
 #'   (`"printtiploess"`). `"composite"`, `"control"` and `"robustspline"` are

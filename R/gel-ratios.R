@@ -1,7 +1,8 @@
 # Between a DigeSet's images and each gel's M and A, for the two-dye methods.
 
-# A list of `M` (red - green) and `A` (their mean), as matrices of spots by gels,
-# and `red` and `green`, the column numbers of the images that they came from.
+# A list of `M` (red - green) and `A` (their mean), as matrices of spots by
+# gels, and `red` and `green`, the column numbers of the images that they came
+# from.
 gel_ratios <- function(x, method, values = exprs(x)) {
   pair <- dye_pairs(x, method)
   red <- values[, pair$red, drop = FALSE]

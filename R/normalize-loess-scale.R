@@ -9,8 +9,9 @@
 #'
 #' The standard of a three-dye gel is left as it is, so follow this method with
 #' a model that compares the two samples. On a two-dye gel the standard stands
-#' in for a sample. A spot seen in one of the two dyes alone has no M: it becomes
-#' missing, with a warning. A gel with under four spots to a window is refused.
+#' in for a sample. A spot seen in one of the two dyes alone has no M: it
+#' becomes missing, with a warning. A gel with under four spots to a window is
+#' refused.
 NULL
 
 normalize_loess_scale <- function(x, span = 0.3) {

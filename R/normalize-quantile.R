@@ -32,14 +32,13 @@ check_image_counts <- function(values) {
   if (length(sparse) == 0) {
     return()
   }
-  found <- paste(
-    column_labels(values)[sparse], "has", count_of(counts[sparse], "value")
-  )
+  images <- column_labels(values)[sparse]
+  found <- paste(images, "has", count_of(counts[sparse], "value"))
   dige_abort(c(
     "Quantile normalisation needs at least two values on every image.",
     x = "{first_few(found)}.",
     i = "Leave out {cli::qty(length(found))}{?that image/those images}."
-  ), "too_few")
+  ), "too_few", found = found)
 }
 
 column_labels <- function(values) {

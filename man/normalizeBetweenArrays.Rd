@@ -16,11 +16,11 @@ normalizeBetweenArrays(
 normalizeQuantiles(A, ties = TRUE)
 }
 \arguments{
-\item{object}{One channel: a matrix, data frame, \code{EList} or \code{ExpressionSet} of
-log values, or an \code{EListRaw}. Two colours: an \code{RGList} or \code{MAList}.}
+\item{object}{One channel: a matrix, data frame, \code{EList} or \code{ExpressionSet}
+of log values, or an \code{EListRaw}. Two colours: an \code{RGList} or \code{MAList}.}
 
-\item{method}{\code{"none"}, or one of those below. The default is \code{"quantile"} for
-one channel and \code{"Aquantile"} for two.}
+\item{method}{\code{"none"}, or one of those below. The default is \code{"quantile"}
+for one channel and \code{"Aquantile"} for two.}
 
 \item{targets}{For \code{"Tquantile"}: a data frame with \code{Cy3} and \code{Cy5}, or the
 green channels' targets followed by the red channels'.}
@@ -36,8 +36,8 @@ rank. With \code{FALSE}, a matrix that has ties is passed on to limma.}
 }
 \value{
 \code{normalizeBetweenArrays()} gives an \code{MAList} for two colours, an
-\code{EList} of log2 values for an \code{EList} or \code{EListRaw}, and otherwise a matrix.
-\code{normalizeQuantiles()} gives \code{A} with new values.
+\code{EList} of log2 values for an \code{EList} or \code{EListRaw}, and otherwise a
+matrix. \code{normalizeQuantiles()} gives \code{A} with new values.
 }
 \description{
 Replacements for \code{\link[limma:normalizebetweenarrays]{limma::normalizeBetweenArrays()}} and
@@ -51,8 +51,8 @@ Replacements for \code{\link[limma:normalizebetweenarrays]{limma::normalizeBetwe
 M and one median absolute A.
 \item \code{"quantile"}: one distribution for all columns, or all channels. A column
 with missing values has its own stretched over the whole distribution.
-\item \code{"Aquantile"}, \code{"Gquantile"}, \code{"Rquantile"}: one distribution for A, for the
-green channel or for the red. M does not change.
+\item \code{"Aquantile"}, \code{"Gquantile"}, \code{"Rquantile"}: one distribution for A, for
+the green channel or for the red. M does not change.
 \item \code{"Tquantile"}: one distribution for the channels of each target.
 \item \code{"cyclicloess"}: see \code{\link[=normalizeCyclicLoess]{normalizeCyclicLoess()}}. As in limma, it does nothing
 to two-colour data.

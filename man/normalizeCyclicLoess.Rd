@@ -20,8 +20,8 @@ from the version that is installed; \code{args(normalizeCyclicLoess)} shows them
 \item \code{span}: the share of the rows in each window.
 \item \code{iterations}: the number of cycles.
 \item \code{method}: \code{"fast"} compares each column with the mean of all. \code{"pairs"}
-corrects each pair of columns in turn. \code{"affy"} compares all pairs before it
-corrects any.
+corrects each pair of columns in turn. \code{"affy"} compares all pairs before
+it corrects any.
 }
 
 A call that turns on a newer argument, such as \code{adaptive.span}, is passed on

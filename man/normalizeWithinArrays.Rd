@@ -21,8 +21,8 @@ normalizeWithinArrays(
 \arguments{
 \item{object}{An \code{RGList}, an \code{MAList}, or a list with \code{R} and \code{G}.}
 
-\item{layout}{For \code{"printtiploess"}, a list of \code{ngrid.r}, \code{ngrid.c}, \code{nspot.r}
-and \code{nspot.c}. Gels have no print tips: use \code{method = "loess"}.}
+\item{layout}{For \code{"printtiploess"}, a list of \code{ngrid.r}, \code{ngrid.c},
+\code{nspot.r} and \code{nspot.c}. Gels have no print tips: use \code{method = "loess"}.}
 
 \item{method}{What to subtract from M: \code{"none"}, its \code{"median"}, its
 \code{\link[=loessFit]{loessFit()}} curve on A (\code{"loess"}), or one such curve for each print tip

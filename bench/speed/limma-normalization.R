@@ -1,4 +1,5 @@
-# limma's normalisations, on the benchmark set and on a complete one of its size.
+# limma's normalisations, on the benchmark set and on a complete one of its
+# size.
 
 sets <- list(
   "missing values" = benchmark_set(),
