@@ -114,10 +114,12 @@ restore_digeset <- function(assays, design, spots, own) {
     )
   }
   values <- check_values(assays$exprs)
-  new_digeset(
+  x <- new_digeset(
     assays, match_design(design, colnames(values)),
-    check_spot_table(spots, rownames(values)), own$scale,
-    steps = own$steps, experimentData = own$experimentData,
-    annotation = own$annotation
+    check_spot_table(spots, rownames(values)), own$scale
   )
+  x@steps <- own$steps
+  x@experimentData <- own$experimentData
+  x@annotation <- own$annotation
+  x
 }

@@ -153,6 +153,7 @@ check_spot_table <- function(spots, ids) {
     refuse_argument("spots", "a data frame with one row per spot", spots)
   }
   spots <- as.data.frame(spots)
+  names(spots) <- make.unique(names(spots), "_")
   rownames(spots) <- ids
   spots
 }

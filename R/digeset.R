@@ -71,13 +71,28 @@ DigeSet <- function(values, design = NULL, # nolint: object_name_linter.
   new_digeset(assays, design, spots, scale)
 }
 
-new_digeset <- function(assays, design, spots, scale, ...) {
-  new("DigeSet",
-    assayData = do.call(Biobase::assayDataNew, assays),
-    phenoData = Biobase::AnnotatedDataFrame(design),
-    featureData = Biobase::AnnotatedDataFrame(spots),
-    scale = scale, format_version = format_version, ...
+# The parts are checked already. Biobase's constructors would take longer to
+# check them again than a whole analysis takes, so they fill an empty object.
+new_digeset <- function(assays, design, spots, scale) {
+  x <- empty_digeset
+  x@assayData <- list2env(assays, parent = emptyenv())
+  lockEnvironment(x@assayData, bindings = TRUE)
+  x@phenoData <- annotated(x@phenoData, design)
+  x@featureData <- annotated(x@featureData, spots)
+  x@protocolData <- annotated(x@protocolData, design[0])
+  x@scale <- scale
+  x
+}
+
+empty_digeset <- new("DigeSet", format_version = format_version)
+
+annotated <- function(empty, table) {
+  empty@data <- table
+  empty@varMetadata <- structure(
+    list(labelDescription = rep(NA_character_, length(table))),
+    row.names = names(table), class = "data.frame"
   )
+  empty
 }
 
 #' @rdname DigeSet

@@ -120,6 +120,7 @@ decode_bytes <- function(bytes, file, encoding = NULL) {
     if (validUTF8(rawToChar(bytes))) {
       return(bytes)
     }
+    if (is.null(encoding)) check_unmixed(bytes, file)
     from <- encoding %||% "CP1252"
     if (is.null(encoding)) {
       assume(basename(file), " is not UTF-8, and was read as Windows-1252. ",
@@ -152,6 +153,19 @@ unmarked_encoding <- function(bytes) {
 check_text <- function(bytes, file) {
   if (length(grepRaw(as.raw(0), bytes, fixed = TRUE)) > 0) {
     refuse_file(file, "It is neither delimited text nor an Excel workbook.")
+  }
+}
+
+# Read as Windows-1252, the rows that are in UTF-8 would be garbled.
+check_unmixed <- function(bytes, file) {
+  rows <- strsplit(rawToChar(bytes), "\r\n?|\n", useBytes = TRUE)[[1]]
+  valid <- validUTF8(rows)
+  if (any(grepl("[^\001-\177]", rows[valid], useBytes = TRUE))) {
+    row <- which(!valid)[1]
+    dige_abort(c(
+      "{.file {file}} is partly in UTF-8, but row {row} is not.",
+      i = "Set {.arg encoding}, or retype that row and save the file as UTF-8."
+    ), "encoding", file = file, row = row)
   }
 }
 

@@ -85,6 +85,7 @@ read_design <- function(file, encoding, decimal) {
       i = "It needs a {.field condition} column, or Gel, Cy3, Cy5 and Cy2."
     ), "design", file = file)
   }
+  table <- drop_totals(table, 1)
   headings <- design_headings(table$header)
   is_label <- headings %in% design_columns | is_bare_dye(headings)
   columns <- lapply(seq_along(headings), function(j) {

@@ -50,7 +50,18 @@ as_text <- function(x) {
   if (is.double(x) && !is.object(x)) {
     return(replace(sprintf("%.15g", x), is.na(x), NA))
   }
-  gsub("^[\\h\\v]+|[\\h\\v]+$", "", as_utf8(as.character(x)), perl = TRUE)
+  text <- compose_text(as_utf8(as.character(x)))
+  gsub("^[\\h\\v]+|[\\h\\v]+$", "", text, perl = TRUE)
+}
+
+# Names that look alike must be equal, though one has a no-break space, or its
+# accents as characters of their own, as macOS writes them.
+compose_text <- function(text) {
+  marked <- which(Encoding(text) == "UTF-8")
+  if (length(marked) > 0) {
+    text[marked] <- gsub("\u00a0", " ", utf8::utf8_normalize(text[marked]))
+  }
+  text
 }
 
 # In the C locale, R leaves what was typed in UTF-8 unmarked.
@@ -59,15 +70,17 @@ as_utf8 <- function(text) {
     unmarked <- Encoding(text) == "unknown" & validUTF8(text)
     if (any(unmarked)) Encoding(text[unmarked]) <- "UTF-8"
   }
-  enc2utf8(text)
+  text <- enc2utf8(text)
+  broken <- !validUTF8(text)
+  replace(text, broken, iconv(text[broken], "UTF-8", "UTF-8", sub = "byte"))
 }
 
-# Takes off what keeps a spreadsheet from reading a name as a formula or a
-# number: the apostrophe of '-1, and the wrapping of ="007".
-unguard <- function(text) {
+# Cells as names, without what keeps a spreadsheet from reading them as formulas
+# or numbers: the apostrophe of '-1, and the wrapping of ="007".
+cell_names <- function(text) {
   guarded <- which(startsWith(text, "'") | startsWith(text, "=\""))
   text[guarded] <- sub("^'([-=+@].*)|^=\"(.*)\"$", "\\1\\2", text[guarded])
-  text
+  compose_text(text)
 }
 
 fold_name <- function(name) gsub("[\\h\\v]+", " ", tolower(name), perl = TRUE)

@@ -51,6 +51,12 @@ marked_cells <- function(table, columns) {
 # The decimal mark that most cells demand, as 0.5 and 1,234,567 demand a point.
 # NA if the cells, like 1.234, read either way; a point if it does not matter.
 demanded_mark <- function(text) {
+  if (length(text) > 2000) {
+    mark <- demanded_mark(text[seq(1, length(text), length.out = 2000)])
+    if (!is.na(mark)) {
+      return(mark)
+    }
+  }
   point <- is_number(text, ".")
   comma <- is_number(text, ",")
   if (sum(comma) > sum(point)) {

@@ -92,7 +92,8 @@ table_sets <- function(table, spots) {
     ), "sets", table$header_row)
   }
   # A spot with no set beside it belongs to none.
-  split(column_text(table, spot, "spot"), in_order(design_labels(table, set)))
+  names <- unify_spelling(design_labels(table, set), "set")
+  split(column_text(table, spot, "spot"), in_order(names))
 }
 
 # Each row is a set's name, its description, and then its spots.
@@ -107,6 +108,6 @@ gmt_sets <- function(table) {
       i = "Each row of a GMT file has a name, a description and then spots."
     ), "sets")
   }
-  sets <- lapply(table$rows, function(row) unguard(table$cells[row, -(1:2)]))
+  sets <- lapply(table$rows, function(row) cell_names(table$cells[row, -(1:2)]))
   stats::setNames(sets, column_text(table, 1L, "set"))
 }

@@ -96,17 +96,11 @@ check_fields <- function(table, fields) {
 # Volumes written as 316326 show that thousands are not marked in this file.
 spot_decimal <- function(table, fields, scale) {
   values <- fields$column[fields$measure == "values"]
-  marked <- marked_cells(table, values)
-  mark <- demanded_mark(marked)
-  if (!is.na(mark) && any(looks_numeric(utils::head(marked, 1000)))) {
-    return(mark)
+  ungrouped <- function() {
+    any(grepl("^[0-9]{4}", table$cells[table$rows, values], perl = TRUE)) &&
+      !is.na(demanded_mark(marked_cells(table, values)))
   }
-  small <- if (is.na(mark)) {
-    scale != "volume"
-  } else {
-    any(grepl("^[0-9]{4}", table$cells[table$rows, values], perl = TRUE))
-  }
-  find_decimal(table, fields$column, small)
+  find_decimal(table, fields$column, small = scale != "volume" || ungrouped())
 }
 
 # Numbers each distinct combination of image, gel and dye.
@@ -201,7 +195,7 @@ other_columns <- function(table, layout, decimal) {
   described <- keys[names(keys) %in% c("sample", "condition")]
   columns <- setdiff(seq_along(table$header), c(keys, layout$fields$column))
   extras <- lapply(columns, function(column) {
-    mark <- demanded_mark(utils::head(marked_cells(table, column), 1000))
+    mark <- demanded_mark(marked_cells(table, column))
     column_values(table, column, if (is.na(mark)) decimal else mark)
   })
   headings <- table$header[columns]
@@ -222,6 +216,7 @@ describe_layout <- function(table, layout, decimal) {
   fields <- layout$fields
   single <- fields[is.na(fields$label), ]
   roles <- c(layout$keys, stats::setNames(single$column, single$measure))
+  headings <- table$header[roles]
   shape <- if (!all(is.na(fields$condition))) {
     "SameSpots export"
   } else if (all(is.na(fields$label))) {
@@ -236,7 +231,9 @@ describe_layout <- function(table, layout, decimal) {
     )),
     if (length(roles) > 0) "; ",
     toString(paste0(
-      names(roles), " = \"", table$header[roles], "\"", recycle0 = TRUE
+      names(roles), " = ",
+      ifelse(nzchar(headings), dQuote(headings, FALSE), paste("column", roles)),
+      recycle0 = TRUE
     ))
   )
 }

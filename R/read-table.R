@@ -86,7 +86,7 @@ frame_table <- function(frame, name) {
 # The table's body is every row below `row` that holds anything.
 with_header <- function(table, row) {
   table$header_row <- row
-  table$header <- unguard(table$cells[row, ])
+  table$header <- cell_names(table$cells[row, ])
   filled <- filled_cells(table$cells)
   table$rows <- which(filled > 0 & seq_along(filled) > row)
   table <- drop_repeated_headers(table) |> drop_footer(filled)
@@ -118,7 +118,7 @@ drop_footer <- function(table, filled) {
   first <- table$cells[below, 1]
   set_apart <- cumsum(filled[below - 1] == 0) > 0 & grepl("[ :]", first)
   without_rows(
-    table, below[set_apart | startsWith(first, "# ")], "a note below the table"
+    table, below[set_apart | grepl("^(# |```)", first)], "a note below the table"
   )
 }
 
@@ -167,7 +167,7 @@ check_row_lengths <- function(table) {
 
 # A column of names. With `what`, every row must have one.
 column_text <- function(table, column, what = NULL) {
-  labels <- unguard(table$cells[table$rows, column])
+  labels <- cell_names(table$cells[table$rows, column])
   if (!is.null(what) && !all(nzchar(labels))) {
     table_abort(table, c(
       "The {what} is not named in {count_of(sum(!nzchar(labels)), 'row')}.",

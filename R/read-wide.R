@@ -99,7 +99,7 @@ samespots_fields <- function(table, free) {
     return(NULL)
   }
   spread <- function(row) {
-    cells <- unguard(table$cells[row, ])
+    cells <- cell_names(table$cells[row, ])
     c(NA, cells[nzchar(cells)])[cumsum(nzchar(cells)) + 1]
   }
   measure <- role_of(spread(table$header_row - 2))

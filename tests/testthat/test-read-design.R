@@ -1,0 +1,112 @@
+design_in <- function(...) suppressMessages(as_design(saved(c(...))))
+
+test_that("headings, dyes and conditions read in any case and spacing", {
+  design <- saved(c(
+    " GEL , Dye,Group", "g2,CY5, contr\u00f4le", "g1,cy3,contr\u00f4le",
+    "G1,Cy 5,drug", "g2,Cy3,DRUG "
+  ))
+  expect_small_set(read_quietly(saved(wide_cells()), design))
+  expect_small_set(suppressMessages(DigeSet(small_volumes(), design)))
+})
+
+test_that("a factor keeps apart conditions that differ only in case", {
+  design <- small_design()
+  design$condition <- c("aa", "AA", "AA", "Aa")
+  expect_message(x <- DigeSet(small_volumes(), design), "as \"AA\"")
+  expect_equal(x$condition, rep("AA", 4))
+  design$condition <- factor(design$condition)
+  expect_equal(DigeSet(small_volumes(), design)$condition, design$condition)
+})
+
+test_that("a row per gel gives conditions", {
+  design <- design_in(
+    "Gel #;Cy3;Cy5;Cy2;day", "1;A;F;pooled standard;1,5", "2;F;-;Pooled standard;2"
+  )
+  expect_equal(as.list(design[c("gel", "dye", "condition", "day")]), list(
+    gel = c("1", "1", "1", "2", "2"), dye = c("Cy3", "Cy5", "Cy2", "Cy3", "Cy2"),
+    condition = c("A", "F", "pool", "F", "pool"), day = c(1.5, 1.5, 1.5, 2, 2)
+  ))
+  by_gel <- data.frame(
+    Gel = 1:2, Cy3 = c("contr\u00f4le", "drug"), Cy5 = c("drug", "contr\u00f4le")
+  )
+  x <- DigeSet(small_volumes(), by_gel)
+  expect_equal(x$condition, small_design()$condition)
+})
+
+test_that("numbered cells are samples, unless they are replicated conditions", {
+  design <- design_in(
+    "Gel,Cy3,Cy5", "1,Ctl1,Drug 1", "2,Drug 2,Ctl2", "3,Ctl1,Drug 3"
+  )
+  expect_equal(design$condition, c("Ctl", "Drug", "Drug", "Ctl", "Ctl", "Drug"))
+  expect_equal(design$sample[c(1, 5)], c("Ctl1", "Ctl1"))
+  for (cells in list(c("T1", "T2"), c("pH 5", "salt 50"))) {
+    design <- design_in("Gel,Cy3,Cy5", paste(1:2, cells, rev(cells), sep = ","))
+    expect_setequal(design$condition, cells)
+  }
+})
+
+test_that("awkward conditions and ids stay as they are", {
+  conditions <- c("15C", "Health Pool", "A-1", "50%", "+", "-", "007", "1E5")
+  design <- design_in(
+    "image,condition,id,dose", paste(1:8, conditions, "01", "0.5", sep = ",")
+  )
+  expect_equal(design$condition, conditions)
+  expect_equal(as.list(design[1, 3:4]), list(id = "01", dose = 0.5))
+})
+
+test_that("images are matched by name, never by position", {
+  file <- saved(wide_cells())
+  expect_small_set(read_quietly(file, small_design()[4:1, ]))
+  design <- small_design()[c(1, 1, 2, 3), ]
+  design$gel[4] <- "g3"
+  error <- expect_fault(read_dige(file, design), "design")
+  expect_equal(error[c("repeated", "unlisted", "absent")], list(
+    repeated = "g1_Cy3", unlisted = c("g2_Cy3", "g2_Cy5"), absent = "g3_Cy3"
+  ))
+  expect_fault(read_dige(file, data.frame(condition = 1:4)), "design")
+})
+
+test_that("a design that names its images also matches by gel and dye", {
+  design <- cbind(image = paste0("scan", 1:4), small_design())
+  x <- read_quietly(saved(long_cells()), design)
+  expect_equal(as_read(x), `colnames<-`(small_volumes(), design$image))
+})
+
+test_that("without `gel`, only a column of the spot table joins images", {
+  design <- data.frame(image = colnames(small_volumes()), condition = "a")
+  expect_equal(read_quietly(saved(wide_cells()), design)$gel, design$image)
+  expect_equal(read_quietly(saved(long_cells()), design)$gel, small_design()$gel)
+})
+
+test_that("faults in a design's file name their place", {
+  expect_fault(design_in("image,kind", "a,b"), "design", regexp = "condition")
+  expect_fault(
+    design_in("gel,dye,condition", "g1,Cy3,a", ",Cy5,b"), "values", 3, 1
+  )
+  expect_fault(
+    design_in("image;condition;dose", "a;b;1.500"), "ambiguous", 2, 3
+  )
+  expect_fault(as_design(list(condition = 1)), "design")
+})
+
+test_that("a template design reads back, empty or filled in", {
+  file <- saved(wide_cells())
+  x <- read_quietly(file)
+  template <- write_design(x, tempfile(fileext = ".csv"))
+  expect_same_set(read_quietly(file, template), x)
+  lines <- paste0(readLines(template), c("", small_design()$condition))
+  expect_small_set(read_quietly(file, saved(lines)))
+})
+
+test_that("a planned layout is a design", {
+  set.seed(1)
+  plan <- dige_plan(c("a", "b"), samples = 4)
+  images <- paste(plan$gel, plan$dye, sep = "_")
+  volumes <- matrix(1000 * seq_along(images), 1, dimnames = list("s1", images))
+  file <- saved(long_cells(volumes))
+  for (design in list(plan, write_dige(plan, tempfile(fileext = ".csv")))) {
+    x <- read_quietly(file, design)
+    expect_equal(x$sample, plan$sample)
+    expect_equal(x$condition, plan$condition)
+  }
+})

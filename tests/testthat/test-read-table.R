@@ -1,0 +1,167 @@
+# Each form saves any table, so that spots, designs and sets all go through it.
+forms <- list(
+  "a byte-order mark" = function(cells) saved(cells, bom = TRUE),
+  "UTF-16 with tabs" = function(cells) {
+    saved(cells, sep = "\t", eol = "\r\n", encoding = "UTF-16LE", bom = TRUE)
+  },
+  "UTF-16 with no mark" = function(cells) saved(cells, encoding = "UTF-16BE"),
+  "Windows-1252" = function(cells) saved(cells, encoding = "CP1252"),
+  "semicolons and CR" = function(cells) saved(cells, sep = ";", eol = "\r"),
+  "gzip" = function(cells) saved(cells, "table.csv.gz", open = gzfile),
+  "text named as a workbook" = function(cells) saved(cells, "a.xls", sep = "\t"),
+  "xlsx" = function(cells) saved_workbook(cells),
+  "titles, empty rows and trailing separators" = function(cells) {
+    lines <- paste0(apply(cells, 1, paste, collapse = ";"), ";;")
+    saved(c(
+      "sep=;", "Experiment 12, liver", "Exported:;2024-03-01", "",
+      lines[1:2], ";;;", "  ", lines[-(1:2)], "", "Exported by the lab"
+    ))
+  },
+  "quotes and stray spaces" = function(cells) {
+    cells[] <- paste0(" \" ", cells, "\u00a0\" ")
+    saved(cells)
+  },
+  "a repeated header" = function(cells) {
+    saved(cells[c(1, 2, 1, 3:nrow(cells)), ])
+  },
+  "no-break spaces and separate accents" = function(cells) {
+    cells[] <- gsub(" ", "\u00a0", gsub("\u00e2", "a\u0302", cells))
+    saved(cells)
+  }
+)
+
+for (form in names(forms)) {
+  test_that(paste("every kind of file reads with", form), {
+    save <- forms[[form]]
+    design <- save(design_cells())
+    expect_small_set(read_quietly(save(long_cells()), design))
+    expect_small_set(read_quietly(save(wide_cells()), design))
+    ids <- rownames(small_volumes())
+    sets <- save(as_cells(set = c("a", "a", "\u00e9", "\u00e9"), spot = ids))
+    expect_identical(
+      suppressMessages(read_sets(sets)),
+      stats::setNames(list(ids[1:2], ids[3:4]), c("a", "\u00e9"))
+    )
+  })
+}
+
+test_that("names outside ASCII read, match and write in the C locale", {
+  spots <- saved(wide_cells())
+  design <- saved(design_cells(), encoding = "CP1252")
+  withr::local_locale(c(LC_CTYPE = "C"))
+  x <- read_quietly(spots, design)
+  expect_small_set(x)
+  file <- write_design(x, tempfile(fileext = ".csv"))
+  expect_small_set(read_quietly(spots, file))
+  typed <- rawToChar(charToRaw("t\u00e2che 4"))
+  expect_true(read_sets(list(a = typed))$a %in% featureNames(x))
+})
+
+test_that("another encoding can be named, and a mixture is refused", {
+  file <- saved(c("spot,a,b", "\u0436,100,200"), encoding = "CP1251")
+  expect_message(read_dige(file), "Windows-1252")
+  expect_equal(featureNames(read_quietly(file, encoding = "CP1251")), "\u0436")
+  expect_fault(read_dige(file, encoding = "no such thing"), "argument")
+  writeBin(c(charToRaw("spot,a\n\u00e9,100\n"), as.raw(c(0xe9, 44, 49))), file)
+  expect_fault(read_dige(file), "encoding", row = 3)
+})
+
+test_that("xls and xlsx give the same table", {
+  read <- function(name) {
+    file <- readxl::readxl_example(name)
+    read_quietly(file, sheet = "quakes", columns = list(volume = 3:5))
+  }
+  x <- read("datasets.xls")
+  expect_equal(unname(as_read(x)), unname(as.matrix(datasets::quakes[3:5])))
+  expect_same_set(x, read("datasets.xlsx"))
+})
+
+test_that("a workbook's numbers stay numbers beside text with decimal commas", {
+  skip_if_not_installed("openxlsx")
+  file <- tempfile(fileext = ".xlsx")
+  openxlsx::write.xlsx(
+    data.frame(spot = c(1e5, 2), a = c(1.234, 900), b = c("1.500,5", "-")), file
+  )
+  expect_equal(as_read(read_quietly(file)), matrix(
+    c(1.234, 900, 1500.5, NA), 2, dimnames = list(c("100000", "2"), c("a", "b"))
+  ))
+})
+
+test_that("one workbook can hold the notes, the design and the spots", {
+  file <- saved_workbook(
+    notes = matrix("Run in March"), design = design_cells(), spots = long_cells()
+  )
+  expect_small_set(read_quietly(file, file))
+  expect_fault(read_dige(file, sheet = "gels"), "argument", regexp = "notes")
+  expect_fault(read_dige(saved(long_cells()), sheet = 1), "argument")
+})
+
+test_that("several sheets of spots need `sheet`, and can each be a gel", {
+  cells <- long_cells()
+  file <- saved_workbook(g1 = cells[1:9, -2], g2 = cells[-(2:9), -2])
+  expect_fault(read_dige(file), "ambiguous", regexp = "sheet")
+  expect_small_set(read_quietly(file, small_design(), sheet = 1:2))
+})
+
+test_that("a row with a cell too many is an error, and too few a warning", {
+  lines <- c("Title", "spot,a,b", "s1,100,200", "s2,300,400")
+  expect_fault(read_dige(saved(c(lines, "s3,1,500,600"))), "layout", 5, 4)
+  expect_warning(
+    x <- read_quietly(saved(c(lines, "s3,500"))), "row 5",
+    class = "dige_warning_ragged"
+  )
+  expect_equal(as_read(x)["s3", ], c(a = 500, b = NA))
+})
+
+test_that("row names from write.table() and write.csv() are the spots", {
+  file <- tempfile()
+  volumes <- small_volumes()[1:3, ]
+  utils::write.table(volumes, file, sep = "\t")
+  expect_identical(as_read(read_quietly(file)), volumes)
+  utils::write.csv(volumes, file)
+  expect_identical(as_read(read_quietly(file)), volumes)
+})
+
+test_that("files that are absent, empty, binary or cut off say so", {
+  expect_fault(read_dige(tempfile()), "file", regexp = "no file")
+  expect_fault(read_dige(tempdir()), "file", regexp = "folder")
+  expect_fault(read_dige(saved(c("", ",,"))), "file", regexp = "empty")
+  expect_fault(read_dige(saved("spot,a,b")), "layout", row = 1)
+  file <- saved(long_cells(), open = gzfile)
+  writeBin(utils::head(readBin(file, "raw", 1e4), -30), file)
+  expect_fault(read_dige(file), "file", regexp = "cut off")
+  writeBin(as.raw(0:255), file)
+  expect_fault(read_dige(file), "file", regexp = "neither")
+  writeBin(as.raw(c(0x50, 0x4b, 3, 4, 1:50)), file)
+  expect_fault(read_dige(file), "file", regexp = "workbook")
+})
+
+test_that("a sparse long table is refused before its matrix is made", {
+  ids <- seq_len(8000)
+  file <- saved(c("spot,image,volume", paste0("s", ids, ",i", ids, ",1000")))
+  expect_fault(read_dige(file), "limit", regexp = "50,000,000 values")
+})
+
+test_that("a ragged table is refused before its grid is made", {
+  file <- saved(c(paste(rep("a", 2e4), collapse = ","), rep("1", 2e4)))
+  expect_fault(read_dige(file), "limit", regexp = "200,000,000 cells")
+})
+
+test_that("a workbook's far corner counts towards the limit", {
+  skip_if_not_installed("openxlsx")
+  book <- openxlsx::buildWorkbook(data.frame(spot = "s1", a = 100))
+  openxlsx::writeData(book, 1, "far", startCol = 16000, startRow = 1e6)
+  file <- tempfile(fileext = ".xlsx")
+  openxlsx::saveWorkbook(book, file)
+  expect_fault(read_dige(file), "limit", regexp = "cells")
+})
+
+test_that("compressed files count at their unpacked size", {
+  lines <- c("spot,a", rep("s1,100", 2e4))
+  packed <- c(saved(lines, open = gzfile), saved_workbook(matrix(lines[1:5000])))
+  withr::local_options(dige.max_bytes = 1e5)
+  expect_true(all(file.size(packed) < 1e5))
+  for (file in c(packed, saved(lines))) {
+    expect_fault(read_dige(file), "limit", regexp = "bytes")
+  }
+})
