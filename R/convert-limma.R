@@ -123,6 +123,7 @@ own_design <- function(x, images) {
   targets <- x$targets
   if (is.data.frame(targets) && nrow(targets) == length(gels) &&
         all(unique(images$dye) %in% names(targets))) {
+    targets <- targets[!role_of(names(targets)) %in% design_columns]
     targets$gel <- gels
     return(as_design(targets))
   }

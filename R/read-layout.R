@@ -13,7 +13,9 @@ measure_roles <- c("x", "y", "slope", "area", "height")
 # there is none. `expected` are names from the design and from `columns`.
 find_spot_header <- function(table, expected) {
   top <- utils::head(table$cells, 200)
-  filled <- filled_cells(top)
+  # The column of ids often has no heading.
+  filled <- filled_cells(top[, -1, drop = FALSE])
+  filled <- filled + (filled > 0 | nzchar(top[, 1]))
   wide <- which(filled >= min(2, ncol(top)) & filled >= max(filled) / 2)
   text <- top[wide, , drop = FALSE]
   numeric <- looks_numeric(text) | (is_missing_mark(text) & nzchar(text))
@@ -135,7 +137,9 @@ unnamed_spot_column <- function(table, free, listed) {
   first <- column_text(table, 1)
   counts <- length(first) > 3 && all(grepl("^[0-9]+$", first)) &&
     !is.unsorted(as.double(first)) && !grepl("[0-9]", table$header[1])
-  named <- !nzchar(table$header[1]) || counts || !holds_numbers(table, 1L)
+  words <- sum(!looks_numeric(first) & !is_missing_mark(first))
+  named <- !nzchar(table$header[1]) || counts ||
+    words >= min(length(first), max(2, length(first) / 10))
   if (named && all(nzchar(first))) 1L else NA_integer_
 }
 

@@ -23,7 +23,9 @@ is_number <- function(text, decimal) {
   ), text, perl = TRUE)
 }
 
-looks_numeric <- function(text) is_number(text, ".") | is_number(text, ",")
+looks_numeric <- function(text) {
+  is_number(text, ".") | is_number(text, ",") | text %in% c("Inf", "-Inf")
+}
 
 # NA for text that is not a number with that decimal mark.
 parse_numbers <- function(text, decimal) {
@@ -119,7 +121,7 @@ column_numbers <- function(table, column, decimal) {
     table_abort(table, c(
       "{.val {text}} is not a finite number.",
       x = if (length(rows) > 1) "The same goes for {describe_rows(rows[-1])}.",
-      i = if (looks_numeric(text) && is.na(parse_numbers(text, decimal))) {
+      i = if (is_number(text, ".") != is_number(text, ",")) {
         "The file's {.arg decimal} mark is taken to be {.val {decimal}}."
       } else {
         "Correct the cell, or leave it empty if there is no value."

@@ -68,10 +68,10 @@ new_folder <- function() {
 
 read_quietly <- function(...) suppressMessages(read_dige(...))
 
-as_read <- function(x) assayDataElement(x, "raw")
+raw_of <- function(x) x@assayData$raw
 
 expect_small_set <- function(x) {
-  testthat::expect_identical(as_read(x), small_volumes())
+  testthat::expect_identical(raw_of(x), small_volumes())
   testthat::expect_identical(
     as.list(pData(x)[c("gel", "dye", "condition")]), as.list(small_design())
   )

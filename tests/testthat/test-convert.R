@@ -5,7 +5,7 @@ test_that("a SummarizedExperiment round trip loses nothing", {
   skip_if_not_installed("SummarizedExperiment")
   x$condition <- factor(x$condition, rev(unique(x$condition)))
   fData(x)[["Anova (p)"]] <- runif(40)
-  x <- dige_normalize(with_assay(x, "area", as_read(x) / 9), "sc_quantile")
+  x <- dige_normalize(with_assay(x, "area", raw_of(x) / 9), "sc_quantile")
   summarized <- as_summarized_experiment(x)
   expect_identical(SummarizedExperiment::assay(summarized), exprs(x))
   expect_same_set(as_digeset(summarized), x)
@@ -30,7 +30,7 @@ test_that("a SummarizedExperiment from elsewhere gives values and positions", {
 test_that("an RGList and an MAList agree with limma, and come back", {
   rg <- as_rglist(x)
   ma <- as_malist(x)
-  expect_close(rg$R, as_read(x)[, x$dye == "Cy5"], 1e-12)
+  expect_close(rg$R, raw_of(x)[, x$dye == "Cy5"], 1e-12)
   expect_close(ma$M, limma::MA.RG(rg)$M, 1e-12)
   expect_close(ma$A, limma::MA.RG(rg)$A, 1e-12)
   expect_equal(ma$targets$Cy3, x$condition[x$dye == "Cy3"])

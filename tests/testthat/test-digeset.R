@@ -10,7 +10,7 @@ test_that("a DigeSet is the valid ExpressionSet that Biobase would make", {
   }
   expect_identical(exprs(x), exprs(expected))
   expect_equal(storageMode(x), "lockedEnvironment")
-  expect_identical(as_read(x[2:3, 4:3]), small_volumes()[2:3, 4:3])
+  expect_identical(raw_of(x[2:3, 4:3]), small_volumes()[2:3, 4:3])
   expect_output(show(x), "4 spots, 4 images on 2 gels")
 })
 
@@ -23,7 +23,7 @@ test_that("every scale gives log2", {
   for (scale in names(given)) {
     x <- DigeSet(given[[scale]], scale = scale)
     expect_close(exprs(x), log2(volumes), 1e-14)
-    expect_identical(as_read(x), given[[scale]])
+    expect_identical(raw_of(x), given[[scale]])
   }
 })
 
@@ -56,6 +56,6 @@ test_that("awkward values give a DigeSet or a clear error, also from a file", {
   expect_copes(function(values) {
     file <- tempfile()
     utils::write.csv(named(values), file)
-    read_dige(file)
+    read_quietly(file)
   })
 })

@@ -69,7 +69,7 @@ test_that("images are matched by name, never by position", {
 test_that("a design that names its images also matches by gel and dye", {
   design <- cbind(image = paste0("scan", 1:4), small_design())
   x <- read_quietly(saved(long_cells()), design)
-  expect_equal(as_read(x), `colnames<-`(small_volumes(), design$image))
+  expect_equal(raw_of(x), `colnames<-`(small_volumes(), design$image))
 })
 
 test_that("without `gel`, only a column of the spot table joins images", {

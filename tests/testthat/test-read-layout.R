@@ -50,12 +50,12 @@ test_that("wide headings carry the gel, the dye and the measure", {
 test_that("a wide table needs no ids, and its images may be numbers", {
   cells <- wide_cells()
   x <- read_quietly(saved(cells[, -1]), small_design())
-  expect_equal(as_read(x), `rownames<-`(small_volumes(), 1:4))
+  expect_equal(raw_of(x), `rownames<-`(small_volumes(), 1:4))
   design <- data.frame(image = c(12, 11, 13, 14), condition = c("b", "a"))
   for (first in c("", "Protein")) {
     x <- read_quietly(with_headings(cells, c(first, 11:14)), design)
-    expect_equal(as_read(x), `colnames<-`(small_volumes(), 11:14))
-    expect_equal(x$condition, c("a", "b", "a", "b"))
+    expect_equal(raw_of(x), `colnames<-`(small_volumes(), 11:14))
+    expect_equal(x$condition, c("a", "b", "b", "a"))
   }
 })
 
@@ -115,13 +115,13 @@ test_that("a SameSpots export gives its groups, and either block", {
   expect_message(x <- read_dige(file), "block")
   expect_equal(x$condition, c("Health Pool", "Health Pool", "Ill"))
   expect_false(any(is_standard(x)))
-  expect_equal(as_read(x)["7", ], c(a = 410, b = 510, c = 610))
+  expect_equal(raw_of(x)["7", ], c(a = 410, b = 510, c = 610))
   expect_equal(as.list(fData(x)), list(
     `Anova (p)` = c(0.01, 0.2), Fold = c(1.5, 1.1), Tags = c("good", NA)
   ))
   normalized <- read_quietly(file, block = "normalized")
-  expect_equal(as_read(normalized), as_read(x) - 9.5)
-  expect_equal(assayDataElement(x, "normalized"), as_read(normalized))
+  expect_equal(raw_of(normalized), raw_of(x) - 9.5)
+  expect_equal(assayDataElement(x, "normalized"), raw_of(normalized))
   expect_fault(read_dige(saved(long_cells()), block = "normalized"), "layout")
 })
 

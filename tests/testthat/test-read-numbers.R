@@ -1,7 +1,7 @@
 read_column <- function(values, sep = "\t", ...) {
   file <- saved(as_cells(spot = paste0("s", seq_along(values)), a = values),
                 sep = sep)
-  unname(as_read(read_quietly(file, ...))[, 1])
+  unname(raw_of(read_quietly(file, ...))[, 1])
 }
 
 test_that("any number survives any way of writing it", {
@@ -49,7 +49,7 @@ test_that("the scale, the separator or another column can settle it too", {
   expect_equal(read_column(c("17,125", "1,500"), scale = "log2"), c(17.125, 1.5))
   expect_equal(read_column(c("\"17,125\"", "900"), ","), c(17125, 900))
   file <- saved(c("spot;p;a", "s1;0,05;17.125", "s2;0,5;900"))
-  expect_equal(c(as_read(read_quietly(file))), c(17125, 900))
+  expect_equal(c(raw_of(read_quietly(file))), c(17125, 900))
   file <- saved(c("spot;x;y;a", "s1;22,938;1,500;316326"))
   expect_message(x <- read_dige(file), "set `decimal`")
   expect_equal(fData(x)$x, 22.938)
@@ -73,7 +73,7 @@ test_that("zero and negative volumes follow one rule, and are counted", {
     )
     expect_equal(warning$count, 3)
     expect_equal(c(exprs(x)), c(NA, NA, NA, 10))
-    expect_equal(c(as_read(x)), c(0, 0, -5, 1024))
+    expect_equal(c(raw_of(x)), c(0, 0, -5, 1024))
   }
 })
 

@@ -72,7 +72,7 @@ test_that("xls and xlsx give the same table", {
     read_quietly(file, sheet = "quakes", columns = list(volume = 3:5))
   }
   x <- read("datasets.xls")
-  expect_equal(unname(as_read(x)), unname(as.matrix(datasets::quakes[3:5])))
+  expect_equal(unname(raw_of(x)), unname(as.matrix(datasets::quakes[3:5])))
   expect_same_set(x, read("datasets.xlsx"))
 })
 
@@ -82,7 +82,7 @@ test_that("a workbook's numbers stay numbers beside text with decimal commas", {
   openxlsx::write.xlsx(
     data.frame(spot = c(1e5, 2), a = c(1.234, 900), b = c("1.500,5", "-")), file
   )
-  expect_equal(as_read(read_quietly(file)), matrix(
+  expect_equal(raw_of(read_quietly(file)), matrix(
     c(1.234, 900, 1500.5, NA), 2, dimnames = list(c("100000", "2"), c("a", "b"))
   ))
 })
@@ -110,16 +110,16 @@ test_that("a row with a cell too many is an error, and too few a warning", {
     x <- read_quietly(saved(c(lines, "s3,500"))), "row 5",
     class = "dige_warning_ragged"
   )
-  expect_equal(as_read(x)["s3", ], c(a = 500, b = NA))
+  expect_equal(raw_of(x)["s3", ], c(a = 500, b = NA))
 })
 
 test_that("row names from write.table() and write.csv() are the spots", {
   file <- tempfile()
   volumes <- small_volumes()[1:3, ]
   utils::write.table(volumes, file, sep = "\t")
-  expect_identical(as_read(read_quietly(file)), volumes)
+  expect_identical(raw_of(read_quietly(file)), volumes)
   utils::write.csv(volumes, file)
-  expect_identical(as_read(read_quietly(file)), volumes)
+  expect_identical(raw_of(read_quietly(file)), volumes)
 })
 
 test_that("files that are absent, empty, binary or cut off say so", {
