@@ -23,7 +23,8 @@
 #' head(dige_fold_changes(x))
 #' @export
 dige_abundances <- function(x) {
-  log_abundances(check_digeset(x), "dige_abundances()") * log10(2)
+  check_digeset(x)
+  log_abundances(x, "dige_abundances()") * log10(2)
 }
 
 #' @rdname dige_abundances
@@ -53,8 +54,8 @@ dige_fold_changes <- function(x, group = "condition") {
 #' dyes are pooled, so n is twice the number of three-dye gels.
 #'
 #' @param x A normalised [DigeSet] with a standard, or of ratios to one.
-#' @param min_gels Use only the spots matched on this many gels, or on this share
-#'   of them; see [dige_filter()]. Several values give several rows.
+#' @param min_gels Use only the spots matched on this many gels, or on this
+#'   share of them; see [dige_filter()]. Several values give several rows.
 #' @param confidence The level of the t quantile.
 #' @return A data frame of `min_gels`, the number of `spots` and `images` used,
 #'   and the `lower` and `upper` limits as signed ratios.

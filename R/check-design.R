@@ -18,7 +18,7 @@
 #' * `dye_imbalance`: a condition has a dye on at least one image more, or one
 #'   fewer, than its share.
 #'
-#' @param x A [DigeSet], or a design: a data frame with one row per image.
+#' @param x A [DigeSet], or any design that [read_dige()] takes.
 #' @return A data frame with one row per finding, the gravest first, and no rows
 #'   if all is well. `severity` is `"error"` if no spot can be tested,
 #'   `"warning"` if some results may mislead, and `"note"` if only power is
@@ -70,11 +70,13 @@ raise_findings <- function(findings) {
 
 design_of <- function(x) {
   if (inherits(x, "DigeSet")) {
-    return(pData(check_digeset(x)))
+    check_digeset(x)
+    return(pData(x))
   }
-  if (!is.data.frame(x) || nrow(x) == 0) {
-    refuse_argument("x", "a DigeSet, or a design with one row per image", x)
+  if (!is.data.frame(x) && !rlang::is_string(x)) {
+    refuse_argument("x", "a DigeSet, or a design as a data frame or a file", x)
   }
+  x <- as_design(x)
   if (is.null(x[["image"]])) x$image <- paste("row", seq_len(nrow(x)))
   match_design(x, unique(as.character(x$image)))
 }

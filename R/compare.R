@@ -7,10 +7,10 @@
 #' on its gel. A sample that is alone on its gel is set against the standard, or
 #' if there is none against the spot's mean over all images.
 #'
-#' * `intensity_bias`: the root mean square of the deviations' [loessFit()] curve
-#'   on intensity. A constant shift counts too.
-#' * `spatial_bias`: the SD of their robust loess surface over the gel, of span
-#'   0.3.
+#' * `intensity_bias`: the root mean square of the deviations' [loessFit()]
+#'   curve on intensity. A constant shift counts too.
+#' * `spatial_bias`: the SD, at up to 300 spots, of their loess surface over the
+#'   gel. The span is 0.3, and outliers are first pulled in to three MADs.
 #' * `gel_bias`: the same for each gel's mean deviation from the spot's mean
 #'   over all gels. The dyes of a gel share this bias, so it cancels in ratios.
 #' * `replicate_sd`: the median SD of a spot within a condition.
@@ -68,11 +68,12 @@ check_methods <- function(methods) {
   }
   labels <- vapply(methods, function(method) {
     steps <- if (inherits(method, "DigeSet")) {
-      normalizations_of(check_digeset(method, "methods"))
+      check_digeset(method, "methods")
+      normalizations_of(method)
     } else {
       check_choice(method, c("auto", names(normalizers)), TRUE, "methods")
     }
-    if (length(steps) == 0) "none" else paste(steps, collapse = " + ")
+    chain_name(steps)
   }, "")
   given <- rlang::names2(methods)
   stats::setNames(as.list(methods), ifelse(nzchar(given), given, labels))
@@ -159,8 +160,31 @@ surface_sd <- function(deviations, x, images) {
     return(NA_real_)
   }
   columns <- function(values) values[, fitted, drop = FALSE]
-  surfaces <- loess_fit(columns(at$x), columns(at$y), columns(deviations), 0.3)
+  deviations <- columns(deviations)
+  surfaces <- loess_fit(
+    columns(at$x), columns(at$y), pull_in_outliers(deviations), span = 0.3,
+    iterations = 1, wanted = thin_rows(deviations, 300)
+  )
   mean(apply(surfaces, 2, stats::sd, na.rm = TRUE))
+}
+
+# To three MADs from their column's median. Unlike robust loess, this needs no
+# fit at every spot, so the time grows only linearly with the number of spots.
+pull_in_outliers <- function(values) {
+  centred <- sweep(values, 2, column_medians(values))
+  limit <- rep(3 * 1.4826 * column_medians(abs(centred)), each = nrow(values))
+  pmin(pmax(centred, -limit), limit)
+}
+
+# Keeps at most `n` evenly spaced values of each column, and makes the rest NA.
+thin_rows <- function(values, n) {
+  apply(values, 2, function(column) {
+    replace(column * NA, evenly_spaced(which(!is.na(column)), n), 0)
+  })
+}
+
+evenly_spaced <- function(x, n) {
+  x[round(seq(1, length(x), length.out = min(n, length(x))))]
 }
 
 remaining_noise <- function(x) {

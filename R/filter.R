@@ -15,8 +15,8 @@
 #' @param x A [DigeSet].
 #' @param min_gels The fewest gels that a spot must be matched on: a count, or a
 #'   share if it is below 1. A spot is matched on a gel if any of that gel's
-#'   images has a value for it. A share is rounded up, so 0.7 of 12 gels is 9;
-#'   Fodor et al. round it to 8.
+#'   images has a value for it that was not imputed. A share is rounded up, so
+#'   0.7 of 12 gels is 9; Fodor et al. round it to 8.
 #' @param min_volume,min_area,min_height,max_slope Limits that a spot must meet
 #'   on a gel. A limit on a measure that the data lack is an error.
 #' @param artefacts With `TRUE`, each limit that is not given takes the value of
@@ -131,8 +131,10 @@ largest_on_gel <- function(values, x) {
   }))
 }
 
-# Spots by gels: TRUE where any image of the gel has a value for the spot.
-matched_on_gel <- function(x) !is.na(largest_on_gel(exprs(x), x))
+# Spots by gels: TRUE where any image of the gel has a measured value.
+matched_on_gel <- function(x) {
+  !is.na(largest_on_gel(replace(exprs(x), x@assayData$imputed, NA), x))
+}
 
 report_filter <- function(kept, min_gels, limits, failed) {
   removals <- sprintf(

@@ -30,5 +30,5 @@ beside_spot_columns <- function(table, x) {
   spots <- fData(x)[match(table$spot, rownames(x)), , drop = FALSE]
   rownames(spots) <- NULL
   table <- cbind(table, spots)
-  stats::setNames(table, make.unique(names(table), "_"))
+  stats::setNames(table, make.unique(names(table)))
 }

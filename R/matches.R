@@ -13,20 +13,21 @@
 #' @param x A [DigeSet].
 #' @param cumulative `FALSE` groups the spots as matched on 2 or 3 gels, 4 or 5,
 #'   and so on; `TRUE` as matched on at least 2, at least 4, and so on.
-#' @return `dige_matches()` gives a data frame with one row per number of `gels`,
-#'   highest first: the `spots` matched on exactly that many, those on `at_least`
-#'   that many, and the latter as a `percent` of all spots.
+#' @return `dige_matches()` gives a data frame with one row per number of
+#'   `gels`, highest first: the `spots` matched on exactly that many, those on
+#'   `at_least` that many, and the latter as a `percent` of all spots.
 #'
-#'   `dige_spot_sd()` gives one row per `dye`, and for `"all"` dyes together, and
-#'   per class of `gels`: the number of `spots` that have an SD, and the `min`,
-#'   `q1`, `median`, `mean`, `q3` and `max` of their SDs.
+#'   `dige_spot_sd()` gives one row per `dye`, and for `"all"` dyes together,
+#'   and per class of `gels`: the number of `spots` that have an SD, and the
+#'   `min`, `q1`, `median`, `mean`, `q3` and `max` of their SDs.
 #' @examples
 #' x <- dige_normalize(simulate_dige(n_spots = 300), "decyder_pool")
 #' dige_matches(x)
 #' dige_spot_sd(x, cumulative = TRUE)
 #' @export
 dige_matches <- function(x) {
-  matched <- matched_on_gel(check_digeset(x))
+  check_digeset(x)
+  matched <- matched_on_gel(x)
   counts <- rowSums(matched)
   gels <- seq.int(ncol(matched), min(1, counts))
   spots <- tabulate(counts + 1, ncol(matched) + 1)[gels + 1]
@@ -39,7 +40,8 @@ dige_matches <- function(x) {
 #' @rdname dige_matches
 #' @export
 dige_spot_sd <- function(x, cumulative = FALSE) {
-  sds <- spot_sds(check_digeset(x))
+  check_digeset(x)
+  sds <- spot_sds(x)
   classes <- match_classes(nlevels(gels_of(x)), check_flag(cumulative))
   do.call(rbind, lapply(unique(sds$dye), function(dye) {
     own <- sds[sds$dye == dye & !is.na(sds$sd), ]
@@ -70,7 +72,7 @@ spot_sds <- function(x) {
 
 match_classes <- function(gels, cumulative) {
   if (gels < 2) {
-    lacking("dige_spot_sd()", "two gels or more", "dige_ratio_summary()", "gels")
+    lacking("dige_spot_sd()", "several gels", "dige_ratio_summary()", "gels")
   }
   from <- rev(seq.int(2, gels, by = 2))
   to <- pmin(gels, if (cumulative) Inf else from + 1)

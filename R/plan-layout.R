@@ -18,6 +18,8 @@ lay_out <- function(samples, dyes, standard) {
 # balances each condition over the dyes. Any gaps fall on different gels.
 deal_samples <- function(condition, dyes) {
   gels <- ceiling(length(condition) / dyes)
+  # A dye that is not needed would only cost a degree of freedom.
+  dyes <- ceiling(length(condition) / gels)
   queue <- order(
     sample.int(max(condition))[condition], sample.int(length(condition))
   )
@@ -81,8 +83,8 @@ grid_cost <- function(grid, condition) {
   root_weight <- 1 / sqrt(rowSums(filled) + 0.01)
   function(grid) {
     cell <- gel + nrow(grid) * (condition[grid[filled]] - 1)
-    counts <- matrix(tabulate(cell, nrow(grid) * length(conditions)), nrow(grid))
-    sums <- cbind(counts, filled[, -1]) * root_weight
+    counts <- tabulate(cell, nrow(grid) * length(conditions))
+    sums <- cbind(matrix(counts, nrow(grid)), filled[, -1]) * root_weight
     covariance <- solve(plain - crossprod(sums))[conditions, conditions]
     sum(diag(covariance)) - sum(covariance) / length(conditions)
   }

@@ -1,6 +1,6 @@
 # The mixed model behind dige_plan(). A spot's values have the covariance
-# V = sum of variance[k] V[k] over the gel, biological and technical terms, where
-# V[k] is 1 for two images of the same gel, sample or image.
+# V = sum of variance[k] V[k] over the gel, biological and technical terms,
+# where V[k] is 1 for two images of the same gel, sample or image.
 
 # For each term, the group of each image. The standard is one sample, so its
 # biological term is absorbed by its fixed effect.
@@ -80,10 +80,11 @@ pseudo_inverse <- function(information) {
 # Solves E(r'V[k]r) = sum over l of variance[l] tr(P V[k] P V[l]), summed over
 # spots, where r = Py are a spot's least squares residuals.
 pilot_sd <- function(pilot, assumed) {
+  check_digeset(pilot)
   need_replicates(pilot, "A pilot", "the argument `sd`")
   if (pilot@scale == "ratio" || "standard" %in% normalizations_of(pilot)) {
     dige_abort(c(
-      "A pilot must hold volumes: ratios to the standard hide the gel variance.",
+      "A pilot must hold volumes: ratios hide the variance between gels.",
       i = "Give it before \"standard\" normalisation, or use {.arg sd}."
     ), "scale")
   }
@@ -101,7 +102,7 @@ pilot_sd <- function(pilot, assumed) {
 # The equations' left sides, then their coefficients.
 pilot_moments <- function(pilot) {
   matched <- which(rowMeans(matched_on_gel(pilot)) >= 0.5)
-  spots <- matched[seq_along(matched) %% ceiling(length(matched) / 1000) == 0]
+  spots <- evenly_spaced(matched, 1000)
   terms <- variance_terms(pData(pilot))
   model <- fixed_effects(pData(pilot))
   values <- exprs(pilot)

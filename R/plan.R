@@ -13,26 +13,28 @@
 #' @section Power:
 #' A spot's log2 value is taken to be the sum of fixed effects of condition and
 #' dye, and of normal gel, biological and technical terms. The standard has no
-#' biological term. The power is that of the t-test of a difference in this mixed
-#' model, with Satterthwaite's degrees of freedom, for a spot that is seen on
-#' every gel. It does not count the standard's help in matching spots, nor the
-#' gain that [dige_fit()] makes by sharing variances between spots.
+#' biological term. The power is that of the t-test of a difference in this
+#' mixed model, with Satterthwaite's degrees of freedom, for a spot that is seen
+#' on every gel. It does not count the standard's help in matching spots, nor
+#' the gain that [dige_fit()] makes by sharing variances between spots.
 #'
 #' From a `pilot`, the three variances are moment estimates, averaged over up to
 #' 1,000 spots that were matched on at least half of the gels. A pilot that has
-#' not been normalised is normalised with `"auto"`. Variances that it cannot tell
-#' apart, such as the biological and the technical when no sample and no standard
-#' is run twice, keep the proportions that they have in `sd`. A message says so.
+#' not been normalised is normalised with `"auto"`. Variances that it cannot
+#' tell apart, such as the biological and the technical when no sample and no
+#' standard is run twice, keep the proportions that they have in `sd`. A message
+#' says so.
 #'
 #' @param conditions The names of two or more conditions.
-#' @param samples The number of biological samples in each condition: one number,
-#'   or one per condition. Or a data frame with a row for each sample, and the
-#'   columns `sample` and `condition`; its other columns go into the design, and
-#'   `conditions` is not needed.
-#' @param gels The most gels that can be run. Without `samples`, they are filled.
+#' @param samples The number of biological samples in each condition: one
+#'   number, or one per condition. Or a data frame with a row for each sample,
+#'   and the columns `sample` and `condition`; its other columns go into the
+#'   design, and `conditions` is not needed.
+#' @param gels The most gels that can be run. Without `samples`, they are
+#'   filled.
 #' @param pilot A [DigeSet] of volumes, from gels like those planned.
 #' @param standard Whether the layout has a pooled standard on every gel.
-#' @param dyes The dyes. The first carries the standard.
+#' @param dyes Two or three dyes. The first carries the standard.
 #' @param fold_change,alpha The change to detect, and the significance level for
 #'   one spot.
 #' @param sd The `gel`, `biological` and `technical` SD, by name, in log2 units.
@@ -40,11 +42,11 @@
 #' @return A design for [read_dige()]: a data frame with the `gel`, `dye`,
 #'   `sample` and `condition` of each image. Save it with [write.csv()].
 #'
-#'   Its `summary()` is a data frame with a row for each pair of conditions, with
-#'   and without a `standard`: the numbers of `gels` and `samples`, the `contrast`,
-#'   its `se` and `df`, and the `power`. A layout that would leave a condition
-#'   with fewer than two samples is left out. The SDs that were used are in the
-#'   plan's attribute `sd`.
+#'   Its `summary()` is a data frame with a row for each pair of conditions,
+#'   with and without a `standard`: the numbers of `gels` and `samples`, the
+#'   `contrast`, its `se` and `df`, and the `power`. A layout that would leave a
+#'   condition with fewer than two samples is left out. The SDs that were used
+#'   are in the plan's attribute `sd`.
 #' @seealso [dige_power()], [dige_check_design()]
 #' @examples
 #' plan <- dige_plan(c("control", "low", "high"), gels = 6)
@@ -60,7 +62,8 @@ dige_plan <- function(conditions = NULL, samples = NULL, gels = NULL,
                       alpha = 0.01,
                       sd = c(gel = 0.3, biological = 0.25, technical = 0.12)) {
   check_flag(standard)
-  check_labels(dyes)
+  dyes <- check_labels(dyes)
+  if (length(dyes) > 3) refuse_argument("dyes", "two or three names", dyes)
   check_fold_changes(check_number(fold_change))
   check_probabilities(check_number(alpha), name = "alpha")
   if (!is.null(gels)) gels <- check_count(gels, max = max_planned %/% 3)
@@ -70,7 +73,7 @@ dige_plan <- function(conditions = NULL, samples = NULL, gels = NULL,
     planned_samples(conditions, samples, gels * (length(dyes) - pooled))
   })
   check_budget(listed[[1]], gels, length(dyes) - standard, standard)
-  if (!is.null(pilot)) sd <- pilot_sd(check_digeset(pilot), sd)
+  if (!is.null(pilot)) sd <- pilot_sd(pilot, sd)
 
   possible <- vapply(listed, is_replicated, TRUE)
   designs <- Map(lay_out, listed[possible], list(dyes), choices[possible])
@@ -96,8 +99,8 @@ summary.dige_plan <- function(object, ...) {
 # The power belongs to the whole layout, so a part of it is a plain data frame.
 #' @export
 `[.dige_plan` <- function(x, ...) {
-  attributes(x) <- c(attributes(x)[c("names", "row.names")], class = "data.frame")
-  x[...]
+  attributes(x) <- attributes(x)[c("names", "row.names")]
+  structure(x, class = "data.frame")[...]
 }
 
 #' @export
@@ -198,12 +201,12 @@ listed_samples <- function(samples, conditions) {
   if (!all(c("sample", "condition") %in% names(samples)) || length(taken) > 0) {
     dige_abort(
       "As a table, {.arg samples} needs the columns {.field sample} and
-       {.field condition}, and no {.field image}, {.field gel} or {.field dye}.",
-      "argument"
+       {.field condition}, and no {.field image}, {.field gel} or
+       {.field dye}.", "argument"
     )
   }
   samples <- as.data.frame(samples)
-  samples$sample <- check_labels(paste(samples$sample), "samples$sample")
+  samples$sample <- check_labels(as.character(samples$sample), "samples$sample")
   found <- unique(as.character(samples$condition))
   if (is.null(conditions)) conditions <- levels(in_order(samples$condition))
   if (!setequal(check_conditions(conditions), found)) {
@@ -220,7 +223,7 @@ is_replicated <- function(samples) all(table(samples$condition) >= 2)
 
 check_budget <- function(samples, gels, per_gel, standard) {
   needed <- ceiling(nrow(samples) / per_gel)
-  hint <- c(i = if (standard) "With {.code standard = FALSE}, a gel holds more.")
+  hint <- c(i = if (standard) "Gels hold more with {.code standard = FALSE}.")
   if (!is_replicated(samples)) {
     dige_abort(c(
       "Each condition needs at least two samples: add samples or gels.", hint

@@ -4,24 +4,24 @@
 #' t-test on log volumes. Give two of `n`, `fold_change` and `power`, and the
 #' third is solved for. Every combination of the values given gets a row.
 #'
-#' From a [DigeSet], the variance is the 75th percentile of the variances of each
-#' spot within each condition, so three spots in four have at least this power.
-#' The values are taken as they are: for a test on ratios to the standard, end
-#' the normalisation with `"standard"`.
+#' From a [DigeSet], the variance is the 75th percentile of the variances of
+#' each spot within each condition, so three spots in four have at least this
+#' power. The values are taken as they are: for a test on ratios to the
+#' standard, end the normalisation with `"standard"`.
 #'
 #' The t-test ignores that samples on one gel are correlated. [dige_plan()]
 #' allows for that.
 #'
 #' @param x A normalised [DigeSet] with replicates, or `NULL` if `variance` is
 #'   given.
-#' @param n Replicates per condition. If neither it nor `power` is given, that of
-#'   the smallest replicated condition of `x`.
-#' @param fold_change The change to detect, as a ratio or a signed ratio. It is 2
-#'   unless it is given or solved for.
+#' @param n Replicates per condition. If neither it nor `power` is given, that
+#'   of the smallest replicated condition of `x`.
+#' @param fold_change The change to detect, as a ratio or a signed ratio. It is
+#'   2 unless it is given or solved for.
 #' @param power The chance of detecting it.
 #' @param alpha The significance level for one spot.
-#' @param variance The variance between replicates, of natural logarithms. For an
-#'   SD of log2 values, it is `(sd * log(2))^2`.
+#' @param variance The variance between replicates, of natural logarithms. For
+#'   an SD of log2 values, it is `(sd * log(2))^2`.
 #' @return A data frame of `n`, `fold_change`, `alpha`, `variance` and `power`.
 #'   When `n` is solved for, it is the smallest whole number that reaches the
 #'   power asked for, and `power` is what that number gives.
@@ -38,7 +38,8 @@ dige_power <- function(x = NULL, n = NULL, fold_change = NULL, power = NULL,
     dige_abort("Give one of {.arg x} and {.arg variance}.", "argument")
   }
   if (!is.null(x)) {
-    variance <- replicate_variance(check_digeset(x))
+    check_digeset(x)
+    variance <- replicate_variance(x)
     sizes <- table(conditions_of(x))
     if (is.null(c(n, power))) n <- min(sizes[sizes > 1])
   }

@@ -3,24 +3,25 @@
 #' The single-gel statistics of Karp, Kreil and Lilley (2004). `dige_ratios()`
 #' gives each spot's ratio and robust Z score. `dige_ratio_summary()` describes
 #' the distribution of the log ratios of all gels together, as the paper's
-#' Tables 1 to 3 do. Normalise first: the paper compares `"decyder"` and `"vsn"`.
+#' Tables 1 to 3 do. Normalise first: the paper compares `"decyder"` and
+#' `"vsn"`.
 #'
-#' The signed ratio is r if r is at least 1, and -1/r if it is less. The robust Z
-#' score is (log ratio - median) / MAD on each gel, with the MAD scaled by 1.4826
-#' to match a normal SD. Skew and kurtosis are the plain moment estimates, and
-#' both are 0 for a normal distribution.
+#' The signed ratio is r if r is at least 1, and -1/r if it is less. The robust
+#' Z score is (log ratio - median) / MAD on each gel, with the MAD scaled by
+#' 1.4826 to match a normal SD. Skew and kurtosis are the plain moment
+#' estimates, and both are 0 for a normal distribution.
 #'
 #' @param x A [DigeSet].
-#' @param of,to The ratio's numerator and denominator, each a dye or a condition.
-#'   Gels that lack either are left out, with a message.
-#' @param min_volume One or more cut-offs. A ratio counts if the larger of its two
-#'   volumes, as read, reaches the cut-off.
+#' @param of,to The ratio's numerator and denominator, each a dye or a
+#'   condition. Gels that lack either are left out, with a message.
+#' @param min_volume One or more cut-offs. A ratio counts if the larger of its
+#'   two volumes, as read, reaches the cut-off.
 #' @return `dige_ratios()` gives a data frame with one row per spot and gel:
 #'   `spot`, `gel`, `image` (the numerator's), `volume` (the larger of the two),
 #'   `log10_ratio`, the signed `ratio` and `z`.
 #'
-#'   `dige_ratio_summary()` gives one row per cut-off: `min_volume`, and the `n`,
-#'   `mean`, `median`, `sd`, `skew` and `kurtosis` of the log10 ratios.
+#'   `dige_ratio_summary()` gives one row per cut-off: `min_volume`, and the
+#'   `n`, `mean`, `median`, `sd`, `skew` and `kurtosis` of the log10 ratios.
 #' @seealso [dige_thresholds()]; [dige_abundances()] for ratios to the standard.
 #' @examples
 #' x <- simulate_dige(n_spots = 500, design = "same_sample")

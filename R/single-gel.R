@@ -12,8 +12,8 @@
 #' |---|---|--:|--:|---|
 #' | `"z"` | 0.9 | -2.33 | 1.52 | normalised by `"vsn"` |
 #' | `"z"` | 0.95 | -3.00 | 1.86 | normalised by `"vsn"` |
-#' | `"ratio"` | | -2 | 2 | filtered at a volume of 40,000, then `"decyder"` |
-#' | `"range"` | | -2.8 | 2.8 | filtered at a volume of 40,000, then `"decyder"` |
+#' | `"ratio"` | | -2 | 2 | cut at a volume of 40,000, then `"decyder"` |
+#' | `"range"` | | -2.8 | 2.8 | cut at a volume of 40,000, then `"decyder"` |
 #'
 #' Thresholds are not symmetric, so they follow the dyes: they are mirrored on a
 #' gel whose ratio has the dyes the other way up. Other dyes or another
@@ -23,9 +23,10 @@
 #' @param x A normalised [DigeSet].
 #' @param thresholds The result of [dige_thresholds()]; or `NULL` for the
 #'   published ones; or two numbers, which are used as they are.
-#' @param rule Which thresholds to use. Those of `"z"` are Z scores, and those of
-#'   `"2sd"`, `"range"` and `"ratio"` are signed ratios.
-#' @param confidence Which of the rule's levels to use. The default is its first.
+#' @param rule Which thresholds to use. Those of `"z"` are Z scores, and those
+#'   of `"2sd"`, `"range"` and `"ratio"` are signed ratios.
+#' @param confidence Which of the rule's levels to use. The default is its
+#'   first.
 #' @return The data frame of [dige_ratios()], with `change` (`"down"`, `"none"`
 #'   or `"up"`) and the spots' own columns.
 #' @examples
@@ -50,18 +51,22 @@ dige_single_gel <- function(x, thresholds = NULL, rule = "z", confidence = NULL,
     warn_if_normalized_otherwise(x, thresholds$normalization)
     sign <- rep(dye_orientation(x, pairs, thresholds$dyes), each = nrow(x))
   }
-  direction <- sign * direction_of_change(sign * ratios[c("z", "ratio")], limits)
+  scores <- sign * ratios[c("z", "ratio")]
+  direction <- sign * direction_of_change(scores, limits)
   ratios$change <- factor(direction, -1:1, c("down", "none", "up"))
-  counts <- table(ratios$change)
+  report_calls(table(ratios$change), limits$confidence)
+  beside_spot_columns(ratios, x)
+}
+
+report_calls <- function(counts, confidence) {
   dige_inform(c(
     "Of {count_of(sum(counts), 'ratio')}, {counts[['up']]} {?is/are} up and
      {counts[['down']]} down.",
-    i = if (!is.na(limits$confidence)) {
+    i = if (!is.na(confidence)) {
       "With no real change, expect about
-       {round(sum(counts) * (1 - limits$confidence))} in all."
+       {round(sum(counts) * (1 - confidence))} in all."
     }
   ), "single_gel")
-  beside_spot_columns(ratios, x)
 }
 
 published_thresholds <- function(rule) {
@@ -98,10 +103,8 @@ choose_thresholds <- function(thresholds, rule, confidence) {
 given_thresholds <- function(limits, rule) {
   least <- if (rule == "z") 0 else 1
   if (length(limits) != 2 || !isTRUE(all(c(-1, 1) * limits >= least))) {
-    refuse_argument(
-      "thresholds", paste("two numbers, at most", -least, "and at least", least),
-      limits
-    )
+    wanted <- paste("two numbers, at most", -least, "and at least", least)
+    refuse_argument("thresholds", wanted, limits)
   }
   data.frame(rule = rule, confidence = NA, lower = limits[1], upper = limits[2])
 }
@@ -109,10 +112,9 @@ given_thresholds <- function(limits, rule) {
 warn_if_normalized_otherwise <- function(x, expected) {
   applied <- normalizations_of(x)
   if (!identical(applied, expected)) {
-    listed <- function(methods) if (length(methods) > 0) methods else "none"
     dige_warn(c(
-      "The thresholds hold for the normalisation {.val {listed(expected)}}, but
-       these data have had {.val {listed(applied)}}.",
+      "The thresholds hold for the normalisation {.val {chain_name(expected)}},
+       but these data have had {.val {chain_name(applied)}}.",
       i = "Normalise both alike, or the false positive rate may differ."
     ), "thresholds")
   }

@@ -24,9 +24,9 @@
 #' @return A list of class `dige_thresholds`, with three data frames. Thresholds
 #'   are Z scores for `"z"`, and signed ratios for the other rules.
 #'
-#'   * `thresholds`: `rule`, `confidence`, `lower` and `upper` from all gels, and
-#'     `false_positives`, the mean percentage on a left-out gel. It is `NA` if
-#'     there is only one gel.
+#'   * `thresholds`: `rule`, `confidence`, `lower` and `upper` from all gels,
+#'     and `false_positives`, the mean percentage on a left-out gel. It is `NA`
+#'     if there is only one gel.
 #'   * `left_out`: the same for each `gel` left out (the paper's Table 5).
 #'   * `ranges`: each `gel`'s `lower` and `upper` signed ratio (Table 6).
 #' @examples
@@ -59,7 +59,8 @@ dige_thresholds <- function(x, confidence = c(0.9, 0.95), of = "Cy3",
       row.names = NULL
     ),
     ranges = data.frame(
-      gel = pairs$gel, lower = ranges[1, ], upper = ranges[2, ], row.names = NULL
+      gel = pairs$gel, lower = ranges[1, ], upper = ranges[2, ],
+      row.names = NULL
     ),
     dyes = unique(data.frame(of = x$dye[pairs$of], to = x$dye[pairs$to])),
     normalization = normalizations_of(x), format_version = format_version
@@ -81,7 +82,7 @@ print.dige_thresholds <- function(x, ...) {
   do.call(print_summary, c(
     paste("Thresholds from", count_of(nrow(x$ranges), "same-sample gel")),
     ratio = toString(paste0(x$dyes$of, "/", x$dyes$to)),
-    normalised = if (length(x$normalization) > 0) toString(x$normalization),
+    normalised = chain_name(x$normalization),
     stats::setNames(as.list(lines), rule_names(rules))
   ))
   invisible(x)
@@ -96,6 +97,10 @@ rule_names <- function(rules) {
 normalizations_of <- function(x) {
   steps <- vapply(x@steps, `[[`, "", "step")
   steps[steps %in% setdiff(names(normalizers), "none")]
+}
+
+chain_name <- function(methods) {
+  if (length(methods) == 0) "none" else paste(methods, collapse = " + ")
 }
 
 warn_if_different_samples <- function(x, pairs) {

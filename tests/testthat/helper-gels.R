@@ -22,3 +22,18 @@ same_sample_values <- function(n_spots, design, sd = 0.2) {
   noise <- stats::rnorm(n_spots * nrow(design), sd = sd)
   stats::rnorm(n_spots, 17, 2) + matrix(noise, n_spots)
 }
+
+# Twelve gels, with the given numbers of spots matched on 12, 11, ... and 1.
+matched_like <- function(...) {
+  gels <- rep(12:1, c(...))
+  design <- design_from(rep("PAA", 12))
+  values <- same_sample_values(length(gels), design)
+  values[outer(gels, rep(1:12, each = 3), "<")] <- NA
+  set_from(values, design)
+}
+
+# One noisy gel that counts as normalised by `method`.
+one_gel <- function(method) {
+  design <- design_from("AB")
+  record_step(set_from(same_sample_values(2000, design, 0.5), design), method)
+}

@@ -68,6 +68,11 @@ test_that("replicates that are lacking or technical are reported", {
   expect_identical(with_samples(1, 1:5), "warning shared_sample")
 })
 
+test_that("a design may have a row per gel, as the papers print it", {
+  design <- data.frame(Gel = 1:3, Cy3 = "A", Cy5 = "B", Cy2 = "pool")
+  expect_identical(kinds_of(design), "warning dye_confounded")
+})
+
 test_that("odd designs give findings or a clear error", {
   expect_identical(kinds_of(design_from("AA", "AA")), "note one_condition")
   expect_identical(kinds_of(design_from("P")), "error one_condition")

@@ -14,6 +14,13 @@ test_that("the match filter takes a count or a share", {
   expect_identical(exprs(quiet_filter(x, 0)), exprs(x))
 })
 
+test_that("an imputed value is not a match", {
+  set.seed(3)
+  x <- simulate_dige(20, "dye_swap", missing = 0)
+  x <- with_assay(x, "imputed", row(exprs(x)) == 1 & col(exprs(x)) <= 3)
+  expect_identical(rownames(quiet_filter(x, 6)), rownames(x)[-1])
+})
+
 test_that("artefacts are judged per gel, by the largest of its images", {
   volumes <- rbind(
     sound = c(2e4, 2e4, 2e4, 2e4), one_sample = c(2e4, 10, 10, 2e4),

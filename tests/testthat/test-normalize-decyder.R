@@ -3,11 +3,14 @@ test_that("the peak is that of nls() on the trimmed histogram", {
   for (n in c(200, 1000, 5000)) {
     ratios <- c(rnorm(n, 0.4, 0.2), -rexp(n / 4))
     width <- 2 * IQR(ratios) * length(ratios)^(-1 / 3)
-    bins <- hist(ratios, median(ratios) + width * (-500:500 + 0.5), plot = FALSE)
+    breaks <- median(ratios) + width * (-500:500 + 0.5)
+    bins <- hist(ratios, breaks, plot = FALSE)
     bins <- data.frame(at = bins$mids, count = bins$counts)
     fit <- nls(
-      count ~ a * dnorm(at, mu, sigma), bins[bins$count >= max(bins$count) / 10, ],
-      list(a = n * width, mu = 0.4, sigma = 0.2), list(tol = 1e-7, maxiter = 500)
+      count ~ a * dnorm(at, mu, sigma),
+      bins[bins$count >= max(bins$count) / 10, ],
+      list(a = n * width, mu = 0.4, sigma = 0.2),
+      list(tol = 1e-7, maxiter = 500)
     )
     expect_close(histogram_peak(ratios), coef(fit)[["mu"]], 1e-6)
   }

@@ -1,0 +1,39 @@
+test_that("abundances and fold changes follow Fodor's equations", {
+  volumes <- rbind(c(1, 1, 4, 2, 16, 6), c(1, 6, 1, 1, NA, 2)) * 1e4
+  x <- set_from(log2(volumes), design_from("PAB", "PBA"))
+  expect_close(dige_abundances(x), log10(rbind(c(1, 4, 8, 3), c(6, 1, NA, 2))))
+  changes <- dige_fold_changes(x)
+  expect_identical(c(changes$of[1], changes$to[1]), c("B", "A"))
+  expect_close(changes$fold_change, c(6 / 2, -4 / 1))
+  expect_close(dige_fold_changes(x, "dye")$fold_change, c(-4.5 / 3.5, -6 / 1.5))
+})
+
+test_that("ratios are already standardised, and bare volumes are not", {
+  set.seed(1)
+  design <- design_from("AB", "BA")
+  values <- matrix(rnorm(40), 10)
+  ratios <- set_from(values, design, scale = "ratio")
+  expect_close(dige_abundances(ratios), log10(2^values))
+  logs <- set_from(log2(values + 17), design, scale = "log2")
+  expect_error(dige_abundances(logs), class = "dige_error_standard")
+  expect_error(
+    dige_abundances(set_from(values + 17, design)),
+    class = "dige_error_standard"
+  )
+})
+
+test_that("prediction limits are those of lm() on the images' percentiles", {
+  set.seed(2)
+  x <- dige_normalize(simulate_dige(400, "dye_swap"), "decyder_pool")
+  intervals <- dige_prediction_interval(x, c(1, 5))
+  expect_identical(intervals$images, c(12L, 12L))
+  r <- 10^dige_abundances(suppressMessages(dige_filter(x, 5)))
+  limits <- function(share) {
+    percentile <- apply(ifelse(r < 1, -1 / r, r), 2, quantile, share, TRUE)
+    predict(lm(percentile ~ 1), data.frame(gel = 1), interval = "prediction")
+  }
+  expect_identical(intervals$spots[2], nrow(r))
+  expect_close(intervals$lower[2], limits(0.025)[, "lwr"])
+  expect_close(intervals$upper[2], limits(0.975)[, "upr"])
+  expect_error(dige_prediction_interval(x[, 1:2]), class = "dige_error_too_few")
+})

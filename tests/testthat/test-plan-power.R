@@ -1,0 +1,61 @@
+true_sd <- c(gel = 0.3, biological = 0.2, technical = 0.12)
+
+# Simulated gels that follow the planner's model exactly.
+as_modelled <- function(n_spots, design, ...) {
+  simulate_dige(
+    n_spots, design, gel_sd = true_sd[[1]], biological_sd = true_sd[[2]],
+    technical_sd = true_sd[[3]], biological_spread = 0, technical_spread = 0,
+    gel_spatial_sd = 0, dye_spatial_sd = 0, gain_sd = 0, offset = 0,
+    additive_sd = 0, ...
+  )
+}
+
+test_that("with one sample a gel, the power is that of a t-test", {
+  set.seed(1)
+  sd <- c(gel = 10, biological = 0.2, technical = 0.1)
+  plan <- dige_plan(c("A", "B"), 5, dyes = c("Cy3", "Cy5"), sd = sd)
+  expected <- power.t.test(
+    5, log2(1.5), sqrt(0.2^2 + 2 * 0.1^2), 0.01, strict = TRUE
+  )
+  expect_close(summary(plan)$power[1], expected$power, 1e-3)
+})
+
+test_that("planned power is what simulated dye swaps achieve", {
+  set.seed(2)
+  plan <- dige_plan(c("A", "B"), gels = 6, sd = true_sd)
+  x <- as_modelled(4000, plan, changed = 1, effect = log2(1.5), missing = 0)
+  # Each gel holds one A and one B, so the best test is on their differences.
+  differences <- exprs(x)[, x$condition == "B"] - exprs(x)[, x$condition == "A"]
+  dye <- ifelse(x$dye[x$condition == "B"] == "Cy3", 1, -1)
+  fit <- lm(t(differences) ~ dye)
+  p <- 2 * pt(-abs(coef(fit)[1, ]) / sigma(fit) * sqrt(6), 4)
+  planned <- summary(plan)[1, ]
+  expect_lt(abs(sd(abs(coef(fit)[1, ])) / planned$se - 1), 0.04)
+  expected <- t_power(log2(1.5) / planned$se, 4, 0.01)
+  expect_lt(abs(mean(p < 0.01) - expected), 0.03)
+  # The variation between gels adds a little to those four degrees of freedom.
+  expect_true(planned$df > 4 && planned$df < 8)
+})
+
+test_that("a pilot gives back the simulated SDs, under missing values", {
+  set.seed(3)
+  guess <- c(gel = 1, biological = 1, technical = 1)
+  for (design in c("kultima", "two_dye")) {
+    pilot <- record_step(as_modelled(500, design), "vsn")
+    expect_close(pilot_sd(pilot, guess) / true_sd, c(1, 1, 1), 0.1)
+  }
+})
+
+test_that("what a pilot cannot resolve is said", {
+  set.seed(4)
+  guess <- c(gel = 1, biological = 2, technical = 1)
+  estimate <- function(design) {
+    pilot_sd(record_step(as_modelled(400, design), "vsn"), guess)
+  }
+  expect_message(sd <- estimate("no_standard"), "biological and technical")
+  within <- sqrt(sum(true_sd[2:3]^2) / 5)
+  expect_close(sd, c(0.3, 2 * within, within), 0.02)
+  expect_message(sd <- estimate("same_sample"), "nothing of the biological")
+  expect_close(sd, c(0.3, 2, 0.12), 0.02)
+  expect_error(estimate(design_from("AB")), class = "dige_error_replicates")
+})
