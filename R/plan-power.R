@@ -36,12 +36,14 @@ planned_power <- function(design, samples, sd, fold_change, alpha) {
   conditions <- levels(samples$condition)
   pairs <- utils::combn(length(conditions), 2)
   errors <- contrast_errors(design, conditions, pairs, sd)
+  shift <- log2(abs(fold_change)) / errors$se
   data.frame(
     standard = any(is_standard(design)), gels = nlevels(gels_of(design)),
     samples = nrow(samples),
     contrast = paste(conditions[pairs[2, ]], "-", conditions[pairs[1, ]]),
     errors,
-    power = t_power(log2(abs(fold_change)) / errors$se, errors$df, alpha)
+    power = t_power(shift, errors$df, alpha),
+    best_power = t_power(shift, Inf, alpha)
   )
 }
 

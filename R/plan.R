@@ -13,10 +13,15 @@
 #' @section Power:
 #' A spot's log2 value is taken to be the sum of fixed effects of condition and
 #' dye, and of normal gel, biological and technical terms. The standard has no
-#' biological term. The power is that of the t-test of a difference in this
-#' mixed model, with Satterthwaite's degrees of freedom, for a spot that is seen
-#' on every gel. It does not count the standard's help in matching spots, nor
-#' the gain that [dige_fit()] makes by sharing variances between spots.
+#' biological term. Both figures are for a spot that is seen on every gel, and
+#' neither counts the standard's help in matching spots.
+#'
+#' * `power` is that of a t-test in which each spot estimates its own variances,
+#'   with Satterthwaite's approximate degrees of freedom.
+#' * `best_power` is the power if the variances were known. [dige_fit()] shares
+#'   them between spots, and nears this figure as spots grow more alike.
+#'
+#' A printed plan shows them for the weakest comparison.
 #'
 #' From a `pilot`, the three variances are moment estimates, averaged over up to
 #' 1,000 spots that were matched on at least half of the gels. A pilot that has
@@ -44,9 +49,9 @@
 #'
 #'   Its `summary()` is a data frame with a row for each pair of conditions,
 #'   with and without a `standard`: the numbers of `gels` and `samples`, the
-#'   `contrast`, its `se` and `df`, and the `power`. A layout that would leave a
-#'   condition with fewer than two samples is left out. The SDs that were used
-#'   are in the plan's attribute `sd`.
+#'   `contrast`, its `se` and `df`, `power` and `best_power`. A layout that
+#'   would leave a condition with fewer than two samples is left out. The SDs
+#'   that were used are in the plan's attribute `sd`.
 #' @seealso [dige_power()], [dige_check_design()]
 #' @examples
 #' plan <- dige_plan(c("control", "low", "high"), gels = 6)
@@ -109,13 +114,13 @@ print.dige_plan <- function(x, ...) {
   sd <- attr(x, "sd")
   power <- split(summary(x), in_order(summary(x)$standard))
   lines <- lapply(power, function(rows) {
-    percent <- unique(sprintf("%.0f%%", 100 * range(rows$power)))
-    paste0(
-      paste(percent, collapse = " to "), " power, with ",
-      count_of(rows$samples[1], "sample"), " on ", count_of(rows$gels[1], "gel")
+    sprintf(
+      "%s on %s: %.0f%% power, at best %.0f%%",
+      count_of(rows$samples[1], "sample"), count_of(rows$gels[1], "gel"),
+      100 * min(rows$power), 100 * min(rows$best_power)
     )
   })
-  names(lines) <- ifelse(names(power), "with a standard", "with no standard")
+  names(lines) <- ifelse(names(power), "a standard", "no standard")
   names(lines)[1] <- paste(names(lines)[1], "(below)")
   do.call(print_summary, c(
     sprintf(
@@ -125,7 +130,7 @@ print.dige_plan <- function(x, ...) {
     lines,
     stats::setNames(
       toString(sprintf("%s %.2f", names(sd), sd)),
-      if (settings$pilot) "log2 SD, from the pilot" else "log2 SD, assumed"
+      if (settings$pilot) "pilot's log2 SD" else "assumed log2 SD"
     )
   ))
   gels <- tapply(

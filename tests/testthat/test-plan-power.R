@@ -37,6 +37,20 @@ test_that("planned power is what simulated dye swaps achieve", {
   expect_true(planned$df > 4 && planned$df < 8)
 })
 
+test_that("dige_fit nears the best power when all spots are alike", {
+  set.seed(5)
+  for (standard in c(TRUE, FALSE)) {
+    plan <- dige_plan(LETTERS[1:3], gels = 6, standard = standard, sd = true_sd)
+    x <- as_modelled(1500, plan, changed = 0.6, effect = log2(1.5), missing = 0)
+    results <- dige_results(suppressMessages(dige_fit(x, contrasts = "B - A")))
+    truth <- results$effect_B - results$effect_A
+    planned <- summary(plan)[1, ]
+    expect_lt(abs(sd(results$log2_fc - truth) / planned$se - 1), 0.06)
+    achieved <- mean(results$p[truth != 0] < 0.01)
+    expect_lt(abs(achieved - planned$best_power), 0.05)
+  }
+})
+
 test_that("a pilot gives back the simulated SDs, under missing values", {
   set.seed(3)
   guess <- c(gel = 1, biological = 1, technical = 1)

@@ -39,7 +39,7 @@ test_that("a plan is random, repeatable, and a design", {
   expect_identical(plan, plan_with(3))
   expect_false(identical(plan$sample, plan_with(4)$sample))
   expect_identical(plan$weight, match(plan$sample, animals$sample))
-  expect_output(print(plan), "with no standard")
+  expect_output(print(plan), "no standard +8 samples on 3 gels")
   expect_identical(class(head(plan)), "data.frame")
 
   spots <- withr::local_tempfile(fileext = ".csv")
