@@ -7,8 +7,8 @@
 #' on its gel. A sample that is alone on its gel is set against the standard, or
 #' if there is none against the spot's mean over all images.
 #'
-#' * `intensity_bias`: the root mean square of the deviations' [loessFit()]
-#'   curve on intensity. A constant shift counts too.
+#' * `intensity_bias`: the root mean square of the [loessFit()] curve of the
+#'   deviations on intensity. A constant shift counts too.
 #' * `spatial_bias`: the SD, at up to 300 spots, of their loess surface over the
 #'   gel. The span is 0.3, and outliers are first pulled in to three MADs.
 #' * `gel_bias`: the same for each gel's mean deviation from the spot's mean
@@ -25,7 +25,7 @@
 #' @param methods Names of methods of [dige_normalize()]. In a list, an element
 #'   may also be several names, which run in order, or a `DigeSet` that has been
 #'   normalised already, say with other settings. Any names label the rows. The
-#'   default is no normalisation, and each published one.
+#'   default is no normalisation, each published one, and `"auto"`.
 #' @return A data frame with one row per `method`, the figures above, and the
 #'   percentage of values `missing`. A method that cannot run on these data has
 #'   `NA`. `note` gives its error, or any warning.
@@ -35,7 +35,7 @@
 #' @export
 dige_compare <- function(x, methods = NULL) {
   check_digeset(x)
-  methods <- check_methods(if (is.null(methods)) published_methods else methods)
+  methods <- check_methods(if (is.null(methods)) compared_methods else methods)
   rows <- fold_chunks(length(methods), 1, "Comparing", function(i) {
     try_method(x, methods[[i]])
   }, rbind)
@@ -55,10 +55,10 @@ print.dige_comparison <- function(x, ..., digits = 3) {
   invisible(x)
 }
 
-published_methods <- list(
+compared_methods <- list(
   "none", "decyder", "decyder_pool", "vsn", "kreil", "fodor", "fodor_volume",
   "loess_scale", "loess2d_scale", "sc_quantile", "sc2d", "sc2d_quantile",
-  "nlidr", c("nlidr", "sibr"), c("nlidr", "standard")
+  "nlidr", c("nlidr", "sibr"), c("nlidr", "standard"), "auto"
 )
 
 # A named list.

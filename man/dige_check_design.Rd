@@ -7,7 +7,7 @@
 dige_check_design(x)
 }
 \arguments{
-\item{x}{A \link{DigeSet}, or a design: a data frame with one row per image.}
+\item{x}{A \link{DigeSet}, or any design that \code{\link[=read_dige]{read_dige()}} takes.}
 }
 \value{
 A data frame with one row per finding, the gravest first, and no rows

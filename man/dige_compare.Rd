@@ -12,7 +12,7 @@ dige_compare(x, methods = NULL)
 \item{methods}{Names of methods of \code{\link[=dige_normalize]{dige_normalize()}}. In a list, an element
 may also be several names, which run in order, or a \code{DigeSet} that has been
 normalised already, say with other settings. Any names label the rows. The
-default is no normalisation, and each published one.}
+default is no normalisation, each published one, and \code{"auto"}.}
 }
 \value{
 A data frame with one row per \code{method}, the figures above, and the
@@ -28,10 +28,10 @@ Dye bias is measured on each sample's deviation from the mean of the samples
 on its gel. A sample that is alone on its gel is set against the standard, or
 if there is none against the spot's mean over all images.
 \itemize{
-\item \code{intensity_bias}: the root mean square of the deviations' \code{\link[=loessFit]{loessFit()}} curve
-on intensity. A constant shift counts too.
-\item \code{spatial_bias}: the SD of their robust loess surface over the gel, of span
-0.3.
+\item \code{intensity_bias}: the root mean square of the \code{\link[=loessFit]{loessFit()}} curve of the
+deviations on intensity. A constant shift counts too.
+\item \code{spatial_bias}: the SD, at up to 300 spots, of their loess surface over the
+gel. The span is 0.3, and outliers are first pulled in to three MADs.
 \item \code{gel_bias}: the same for each gel's mean deviation from the spot's mean
 over all gels. The dyes of a gel share this bias, so it cancels in ratios.
 \item \code{replicate_sd}: the median SD of a spot within a condition.

@@ -19,8 +19,8 @@ dige_filter(
 
 \item{min_gels}{The fewest gels that a spot must be matched on: a count, or a
 share if it is below 1. A spot is matched on a gel if any of that gel's
-images has a value for it. A share is rounded up, so 0.7 of 12 gels is 9;
-Fodor et al. round it to 8.}
+images has a value for it that was not imputed. A share is rounded up, so
+0.7 of 12 gels is 9; Fodor et al. round it to 8.}
 
 \item{min_volume, min_area, min_height, max_slope}{Limits that a spot must meet
 on a gel. A limit on a measure that the data lack is an error.}

@@ -16,13 +16,13 @@ dige_spot_sd(x, cumulative = FALSE)
 and so on; \code{TRUE} as matched on at least 2, at least 4, and so on.}
 }
 \value{
-\code{dige_matches()} gives a data frame with one row per number of \code{gels},
-highest first: the \code{spots} matched on exactly that many, those on \code{at_least}
-that many, and the latter as a \code{percent} of all spots.
+\code{dige_matches()} gives a data frame with one row per number of
+\code{gels}, highest first: the \code{spots} matched on exactly that many, those on
+\code{at_least} that many, and the latter as a \code{percent} of all spots.
 
-\code{dige_spot_sd()} gives one row per \code{dye}, and for \code{"all"} dyes together, and
-per class of \code{gels}: the number of \code{spots} that have an SD, and the \code{min},
-\code{q1}, \code{median}, \code{mean}, \code{q3} and \code{max} of their SDs.
+\code{dige_spot_sd()} gives one row per \code{dye}, and for \code{"all"} dyes together,
+and per class of \code{gels}: the number of \code{spots} that have an SD, and the
+\code{min}, \code{q1}, \code{median}, \code{mean}, \code{q3} and \code{max} of their SDs.
 }
 \description{
 \code{dige_matches()} counts the spots by the number of gels they were matched on

@@ -19,18 +19,19 @@ dige_plan(
 \arguments{
 \item{conditions}{The names of two or more conditions.}
 
-\item{samples}{The number of biological samples in each condition: one number,
-or one per condition. Or a data frame with a row for each sample, and the
-columns \code{sample} and \code{condition}; its other columns go into the design, and
-\code{conditions} is not needed.}
+\item{samples}{The number of biological samples in each condition: one
+number, or one per condition. Or a data frame with a row for each sample,
+and the columns \code{sample} and \code{condition}; its other columns go into the
+design, and \code{conditions} is not needed.}
 
-\item{gels}{The most gels that can be run. Without \code{samples}, they are filled.}
+\item{gels}{The most gels that can be run. Without \code{samples}, they are
+filled.}
 
 \item{pilot}{A \link{DigeSet} of volumes, from gels like those planned.}
 
 \item{standard}{Whether the layout has a pooled standard on every gel.}
 
-\item{dyes}{The dyes. The first carries the standard.}
+\item{dyes}{Two or three dyes. The first carries the standard.}
 
 \item{fold_change, alpha}{The change to detect, and the significance level for
 one spot.}
@@ -42,11 +43,11 @@ The defaults are round figures, not measurements: a pilot is better.}
 A design for \code{\link[=read_dige]{read_dige()}}: a data frame with the \code{gel}, \code{dye},
 \code{sample} and \code{condition} of each image. Save it with \code{\link[=write.csv]{write.csv()}}.
 
-Its \code{summary()} is a data frame with a row for each pair of conditions, with
-and without a \code{standard}: the numbers of \code{gels} and \code{samples}, the \code{contrast},
-its \code{se} and \code{df}, and the \code{power}. A layout that would leave a condition
-with fewer than two samples is left out. The SDs that were used are in the
-plan's attribute \code{sd}.
+Its \code{summary()} is a data frame with a row for each pair of conditions,
+with and without a \code{standard}: the numbers of \code{gels} and \code{samples}, the
+\code{contrast}, its \code{se} and \code{df}, \code{power} and \code{best_power}. A layout that
+would leave a condition with fewer than two samples is left out. The SDs
+that were used are in the plan's attribute \code{sd}.
 }
 \description{
 Lays samples out over gels and dyes, and compares the power that the
@@ -65,16 +66,23 @@ goes where is random, as is the order of the gels; \code{set.seed()} governs it.
 
 A spot's log2 value is taken to be the sum of fixed effects of condition and
 dye, and of normal gel, biological and technical terms. The standard has no
-biological term. The power is that of the t-test of a difference in this mixed
-model, with Satterthwaite's degrees of freedom, for a spot that is seen on
-every gel. It does not count the standard's help in matching spots, nor the
-gain that \code{\link[=dige_fit]{dige_fit()}} makes by sharing variances between spots.
+biological term. Both figures are for a spot that is seen on every gel, and
+neither counts the standard's help in matching spots.
+\itemize{
+\item \code{power} is that of a t-test in which each spot estimates its own variances,
+with Satterthwaite's approximate degrees of freedom.
+\item \code{best_power} is the power if the variances were known. \code{\link[=dige_fit]{dige_fit()}} shares
+them between spots, and nears this figure as spots grow more alike.
+}
+
+A printed plan shows them for the weakest comparison.
 
 From a \code{pilot}, the three variances are moment estimates, averaged over up to
 1,000 spots that were matched on at least half of the gels. A pilot that has
-not been normalised is normalised with \code{"auto"}. Variances that it cannot tell
-apart, such as the biological and the technical when no sample and no standard
-is run twice, keep the proportions that they have in \code{sd}. A message says so.
+not been normalised is normalised with \code{"auto"}. Variances that it cannot
+tell apart, such as the biological and the technical when no sample and no
+standard is run twice, keep the proportions that they have in \code{sd}. A message
+says so.
 }
 
 \examples{

@@ -17,18 +17,18 @@ dige_power(
 \item{x}{A normalised \link{DigeSet} with replicates, or \code{NULL} if \code{variance} is
 given.}
 
-\item{n}{Replicates per condition. If neither it nor \code{power} is given, that of
-the smallest replicated condition of \code{x}.}
+\item{n}{Replicates per condition. If neither it nor \code{power} is given, that
+of the smallest replicated condition of \code{x}.}
 
-\item{fold_change}{The change to detect, as a ratio or a signed ratio. It is 2
-unless it is given or solved for.}
+\item{fold_change}{The change to detect, as a ratio or a signed ratio. It is
+2 unless it is given or solved for.}
 
 \item{power}{The chance of detecting it.}
 
 \item{alpha}{The significance level for one spot.}
 
-\item{variance}{The variance between replicates, of natural logarithms. For an
-SD of log2 values, it is \code{(sd * log(2))^2}.}
+\item{variance}{The variance between replicates, of natural logarithms. For
+an SD of log2 values, it is \code{(sd * log(2))^2}.}
 }
 \value{
 A data frame of \code{n}, \code{fold_change}, \code{alpha}, \code{variance} and \code{power}.
@@ -41,10 +41,10 @@ t-test on log volumes. Give two of \code{n}, \code{fold_change} and \code{power}
 third is solved for. Every combination of the values given gets a row.
 }
 \details{
-From a \link{DigeSet}, the variance is the 75th percentile of the variances of each
-spot within each condition, so three spots in four have at least this power.
-The values are taken as they are: for a test on ratios to the standard, end
-the normalisation with \code{"standard"}.
+From a \link{DigeSet}, the variance is the 75th percentile of the variances of
+each spot within each condition, so three spots in four have at least this
+power. The values are taken as they are: for a test on ratios to the
+standard, end the normalisation with \code{"standard"}.
 
 The t-test ignores that samples on one gel are correlated. \code{\link[=dige_plan]{dige_plan()}}
 allows for that.

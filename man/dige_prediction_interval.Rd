@@ -9,8 +9,8 @@ dige_prediction_interval(x, min_gels = 1, confidence = 0.95)
 \arguments{
 \item{x}{A normalised \link{DigeSet} with a standard, or of ratios to one.}
 
-\item{min_gels}{Use only the spots matched on this many gels, or on this share
-of them; see \code{\link[=dige_filter]{dige_filter()}}. Several values give several rows.}
+\item{min_gels}{Use only the spots matched on this many gels, or on this
+share of them; see \code{\link[=dige_filter]{dige_filter()}}. Several values give several rows.}
 
 \item{confidence}{The level of the t quantile.}
 }

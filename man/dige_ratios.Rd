@@ -12,31 +12,32 @@ dige_ratio_summary(x, min_volume = 0, of = "Cy3", to = "Cy5")
 \arguments{
 \item{x}{A \link{DigeSet}.}
 
-\item{of, to}{The ratio's numerator and denominator, each a dye or a condition.
-Gels that lack either are left out, with a message.}
+\item{of, to}{The ratio's numerator and denominator, each a dye or a
+condition. Gels that lack either are left out, with a message.}
 
-\item{min_volume}{One or more cut-offs. A ratio counts if the larger of its two
-volumes, as read, reaches the cut-off.}
+\item{min_volume}{One or more cut-offs. A ratio counts if the larger of its
+two volumes, as read, reaches the cut-off.}
 }
 \value{
 \code{dige_ratios()} gives a data frame with one row per spot and gel:
 \code{spot}, \code{gel}, \code{image} (the numerator's), \code{volume} (the larger of the two),
 \code{log10_ratio}, the signed \code{ratio} and \code{z}.
 
-\code{dige_ratio_summary()} gives one row per cut-off: \code{min_volume}, and the \code{n},
-\code{mean}, \code{median}, \code{sd}, \code{skew} and \code{kurtosis} of the log10 ratios.
+\code{dige_ratio_summary()} gives one row per cut-off: \code{min_volume}, and the
+\code{n}, \code{mean}, \code{median}, \code{sd}, \code{skew} and \code{kurtosis} of the log10 ratios.
 }
 \description{
 The single-gel statistics of Karp, Kreil and Lilley (2004). \code{dige_ratios()}
 gives each spot's ratio and robust Z score. \code{dige_ratio_summary()} describes
 the distribution of the log ratios of all gels together, as the paper's
-Tables 1 to 3 do. Normalise first: the paper compares \code{"decyder"} and \code{"vsn"}.
+Tables 1 to 3 do. Normalise first: the paper compares \code{"decyder"} and
+\code{"vsn"}.
 }
 \details{
-The signed ratio is r if r is at least 1, and -1/r if it is less. The robust Z
-score is (log ratio - median) / MAD on each gel, with the MAD scaled by 1.4826
-to match a normal SD. Skew and kurtosis are the plain moment estimates, and
-both are 0 for a normal distribution.
+The signed ratio is r if r is at least 1, and -1/r if it is less. The robust
+Z score is (log ratio - median) / MAD on each gel, with the MAD scaled by
+1.4826 to match a normal SD. Skew and kurtosis are the plain moment
+estimates, and both are 0 for a normal distribution.
 }
 \examples{
 x <- simulate_dige(n_spots = 500, design = "same_sample")

@@ -19,13 +19,14 @@ dige_single_gel(
 \item{thresholds}{The result of \code{\link[=dige_thresholds]{dige_thresholds()}}; or \code{NULL} for the
 published ones; or two numbers, which are used as they are.}
 
-\item{rule}{Which thresholds to use. Those of \code{"z"} are Z scores, and those of
-\code{"2sd"}, \code{"range"} and \code{"ratio"} are signed ratios.}
+\item{rule}{Which thresholds to use. Those of \code{"z"} are Z scores, and those
+of \code{"2sd"}, \code{"range"} and \code{"ratio"} are signed ratios.}
 
-\item{confidence}{Which of the rule's levels to use. The default is its first.}
+\item{confidence}{Which of the rule's levels to use. The default is its
+first.}
 
-\item{of, to}{The ratio's numerator and denominator, each a dye or a condition.
-Gels that lack either are left out, with a message.}
+\item{of, to}{The ratio's numerator and denominator, each a dye or a
+condition. Gels that lack either are left out, with a message.}
 }
 \value{
 The data frame of \code{\link[=dige_ratios]{dige_ratios()}}, with \code{change} (\code{"down"}, \code{"none"}
@@ -43,8 +44,8 @@ are only typical of other laboratories:\tabular{llrrl}{
    \code{rule} \tab \code{confidence} \tab lower \tab upper \tab for data that were \cr
    \code{"z"} \tab 0.9 \tab -2.33 \tab 1.52 \tab normalised by \code{"vsn"} \cr
    \code{"z"} \tab 0.95 \tab -3.00 \tab 1.86 \tab normalised by \code{"vsn"} \cr
-   \code{"ratio"} \tab  \tab -2 \tab 2 \tab filtered at a volume of 40,000, then \code{"decyder"} \cr
-   \code{"range"} \tab  \tab -2.8 \tab 2.8 \tab filtered at a volume of 40,000, then \code{"decyder"} \cr
+   \code{"ratio"} \tab  \tab -2 \tab 2 \tab cut at a volume of 40,000, then \code{"decyder"} \cr
+   \code{"range"} \tab  \tab -2.8 \tab 2.8 \tab cut at a volume of 40,000, then \code{"decyder"} \cr
 }
 
 

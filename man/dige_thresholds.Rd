@@ -11,16 +11,16 @@ dige_thresholds(x, confidence = c(0.9, 0.95), of = "Cy3", to = "Cy5")
 
 \item{confidence}{One or more levels for the \code{"z"} rule, between 0 and 1.}
 
-\item{of, to}{The ratio's numerator and denominator, each a dye or a condition.
-Gels that lack either are left out, with a message.}
+\item{of, to}{The ratio's numerator and denominator, each a dye or a
+condition. Gels that lack either are left out, with a message.}
 }
 \value{
 A list of class \code{dige_thresholds}, with three data frames. Thresholds
 are Z scores for \code{"z"}, and signed ratios for the other rules.
 \itemize{
-\item \code{thresholds}: \code{rule}, \code{confidence}, \code{lower} and \code{upper} from all gels, and
-\code{false_positives}, the mean percentage on a left-out gel. It is \code{NA} if
-there is only one gel.
+\item \code{thresholds}: \code{rule}, \code{confidence}, \code{lower} and \code{upper} from all gels,
+and \code{false_positives}, the mean percentage on a left-out gel. It is \code{NA}
+if there is only one gel.
 \item \code{left_out}: the same for each \code{gel} left out (the paper's Table 5).
 \item \code{ranges}: each \code{gel}'s \code{lower} and \code{upper} signed ratio (Table 6).
 }

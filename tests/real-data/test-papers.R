@@ -9,7 +9,7 @@ test_that("every real set gets a row from each published normalisation", {
       data_file(set, files[[set]]), data_file(set, "design.csv"),
       scale = if (set == "ewing") "ratio" else scales[[set]]
     )))
-    table <- dige_compare(x)
+    table <- suppressMessages(dige_compare(x))
     expect_true(all(is.finite(table$replicate_sd) | !is.na(table$note)))
     noise <- setNames(table$replicate_sd, table$method)
     expect_lt(noise[["nlidr"]], 1.05 * noise[["none"]])

@@ -28,10 +28,10 @@ test_that("replicate SDs are medians over spots and conditions", {
 
 test_that("only the 2D methods remove spatial bias", {
   set.seed(3)
-  table <- dige_compare(simulate_dige(1000, "dye_swap"))
+  table <- suppressMessages(dige_compare(simulate_dige(1000, "dye_swap")))
   expect_identical(table$note, rep(NA_character_, nrow(table)))
   left <- table$spatial_bias / table$spatial_bias[1]
-  expect_identical(left < 0.5, grepl("2d", table$method))
+  expect_identical(left < 0.5, grepl("2d|auto", table$method))
   by_gel <- setNames(table$gel_bias, table$method)
   expect_lt(by_gel[["nlidr + sibr"]], by_gel[["nlidr"]] / 2)
 })
