@@ -16,17 +16,22 @@ check_values <- function(values) {
   if (is.null(rownames(values))) rownames(values) <- seq_len(nrow(values))
   check_names(rownames(values), "spot")
   check_names(colnames(values), "image")
+  values <- refuse_infinite(as_double(values))
+  values[is.nan(values)] <- NA
+  names(dimnames(values)) <- NULL
+  values
+}
+
+refuse_infinite <- function(values) {
   if (any(is.infinite(values))) {
     cell <- which(is.infinite(values), arr.ind = TRUE)[1, ]
+    spot <- rownames(values)[cell[[1]]] %||% cell[[1]]
+    image <- colnames(values)[cell[[2]]] %||% cell[[2]]
     dige_abort(c(
-      "Spot {.val {rownames(values)[cell[1]]}} is infinite on image
-       {.val {colnames(values)[cell[2]]}}.",
+      "Spot {.val {spot}} is infinite on image {.val {image}}.",
       i = "Use NA for a value that was not measured."
     ), "values", row = cell[[1]], column = cell[[2]])
   }
-  values <- as_double(values)
-  values[is.nan(values)] <- NA
-  names(dimnames(values)) <- NULL
   values
 }
 

@@ -2,8 +2,9 @@
 # the vsn drop-ins. Parameters are an array of strata by images by (a, b); images
 # that share their parameters count as one.
 
-# The fit's data, held in Rust. `strata` is a factor with a value for each row of
-# `values`, or NULL. `reference` is a list of `mu` and `sigsq`.
+# The data of a fit, held in Rust until release_model(). `strata` is a factor
+# with a value for each row of `values`, or NULL. `reference` is a list of `mu`
+# and `sigsq`.
 glog_model <- function(values, rows, strata = NULL, reference = NULL,
                        shared = FALSE) {
   levels <- max(1L, nlevels(strata))
@@ -17,24 +18,20 @@ glog_model <- function(values, rows, strata = NULL, reference = NULL,
   )
 }
 
+release_model <- function(model) rs_vsn_release(model$pointer)
+
 stratum_codes <- function(strata, n) {
   if (length(strata) == 0) rep.int(1L, n) else as.integer(strata)
 }
 
-# The transformed values, on the natural scale.
-glog <- function(values, parameters, strata = NULL) {
+# The transformed values, on the natural scale; or, with an offset for each
+# stratum, in base 2 less that offset.
+glog <- function(values, parameters, strata = NULL, offsets = numeric()) {
   if (ncol(parameters) == 1) {
     parameters <- parameters[, rep(1, ncol(values)), , drop = FALSE]
   }
   codes <- stratum_codes(strata, nrow(values))
-  kernel(rs_vsn_transform(values, codes, nrow(parameters), parameters))
-}
-
-# The same in base 2, less an offset for each stratum.
-glog2 <- function(values, parameters, strata = NULL,
-                  offsets = glog2_offsets(parameters)) {
-  if (length(offsets) > 1) offsets <- offsets[as.integer(strata)]
-  glog(values, parameters, strata) / log(2) - offsets
+  kernel(rs_vsn_transform(values, codes, nrow(parameters), parameters, offsets))
 }
 
 # These offsets put large values of an average image at their own log2.

@@ -66,6 +66,7 @@ stabilise_groups <- function(x, groups, method, lts_quantile, min_spots) {
     fit <- explaining_degeneracy(
       fit_trimmed(model, optimise_newton, share = lts_quantile), own
     )
+    release_model(model)
     if (fit$code != 0) {
       dige_abort(c(
         "The likelihood of {method} has no maximum on
@@ -73,7 +74,9 @@ stabilise_groups <- function(x, groups, method, lts_quantile, min_spots) {
         i = "Too few of their volumes differ. Use \"sc_quantile\" instead."
       ), "degenerate")
     }
-    values[, images] <- glog2(own, fit$parameters)
+    values[, images] <- glog(
+      own, fit$parameters, offsets = glog2_offsets(fit$parameters)
+    )
   }
   values
 }

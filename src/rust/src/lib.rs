@@ -7,11 +7,12 @@ mod call;
 mod components;
 mod convert;
 mod correlation;
+mod delimited;
+mod impute;
 mod linear;
 mod loess;
 mod lowess;
 mod permutation;
-mod delimited;
 mod quantile;
 mod vsn;
 
@@ -24,6 +25,7 @@ extendr_module! {
     use lowess;
     use linear;
     use delimited;
+    use impute;
     use quantile;
     use vsn;
 }

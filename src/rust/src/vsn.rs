@@ -53,6 +53,12 @@ fn rs_vsn_model(
     run(build, ExternalPtr::new)
 }
 
+/// Frees the model's data now. R's collector cannot see their size, so would wait.
+#[extendr]
+fn rs_vsn_release(mut model: ExternalPtr<Model>) {
+    *model = Model::default();
+}
+
 #[extendr]
 fn rs_vsn_likelihood(model: ExternalPtr<Model>, parameters: &[f64]) -> Robj {
     let model = &*model;
@@ -109,12 +115,14 @@ fn rs_vsn_summary(model: ExternalPtr<Model>, parameters: &[f64]) -> Robj {
     )
 }
 
+/// Empty `shifts` ask for the natural scale.
 #[extendr]
 fn rs_vsn_transform(
     values: ArrayView2<f64>,
     strata: &[i32],
     levels: usize,
     parameters: &[f64],
+    shifts: &[f64],
 ) -> Robj {
     // The kernel writes straight into R's matrix, which saves a copy.
     let mut out = RMatrix::<f64>::new(values.nrows(), values.ncols());
@@ -126,7 +134,14 @@ fn rs_vsn_transform(
     };
     let apply = || {
         let strata = indices("strata", strata, levels)?;
-        vsn::transform(values, &strata, &from_array(parameters, levels), cells)
+        let shifts = (!shifts.is_empty()).then_some(shifts);
+        vsn::transform(
+            values,
+            &strata,
+            &from_array(parameters, levels),
+            shifts,
+            cells,
+        )
     };
     run(apply, |()| result)
 }
@@ -134,6 +149,7 @@ fn rs_vsn_transform(
 extendr_module! {
     mod vsn;
     fn rs_vsn_model;
+    fn rs_vsn_release;
     fn rs_vsn_likelihood;
     fn rs_vsn_optimise;
     fn rs_vsn_trim;

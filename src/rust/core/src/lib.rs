@@ -8,9 +8,11 @@
 #![warn(missing_docs)]
 
 pub mod components;
+pub mod cholesky;
 pub mod correlation;
 pub mod delimited;
 pub mod error;
+pub mod impute;
 pub mod linear;
 pub mod loess;
 pub mod lowess;

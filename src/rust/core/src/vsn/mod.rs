@@ -59,7 +59,7 @@ pub struct Reference<'a> {
 ///
 /// Its methods take and give one [`Calibration`] for each stratum and image,
 /// stratum by stratum; or just one for each stratum, if the images share it.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Model {
     all: Vec<Panel>,
     kept: Vec<Panel>,

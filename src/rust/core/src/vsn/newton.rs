@@ -5,10 +5,9 @@
 //! all. The likelihood levels off exponentially along both, so where the optimum
 //! lies at such a limit, the search stops at finite parameters that are as good.
 
-use ndarray::{Array1, Array2, ArrayView1, aview1};
-
 use super::likelihood::Expansion;
 use super::{Calibration, Model};
+use crate::cholesky::Cholesky;
 use crate::{Error, Result};
 
 const MAX_STEPS: usize = 500;
@@ -129,11 +128,16 @@ fn damped_step(here: &Expansion, damping: f64) -> Option<Step> {
     let (mut cg, mut cc) = (0.0, 0.0);
     let mut solved = Vec::with_capacity(here.strata.len());
     for block in &here.strata {
-        let factor = cholesky(&block.hessian, damping, &block.metric)?;
-        let (g, c) = (
-            solve(&factor, &block.gradient),
-            solve(&factor, &block.coupling),
-        );
+        let entry = |row, column| {
+            let extra = if row == column {
+                damping * block.metric[row]
+            } else {
+                0.0
+            };
+            block.hessian[[row, column]] + extra
+        };
+        let factor = Cholesky::new(block.gradient.len(), entry)?;
+        let (g, c) = (factor.solve(&block.gradient), factor.solve(&block.coupling));
         cg += block.coupling.dot(&g);
         cc += block.coupling.dot(&c);
         solved.push((g, c));
@@ -155,38 +159,4 @@ fn damped_step(here: &Expansion, damping: f64) -> Option<Step> {
         step.change.extend(change);
     }
     step.gain.is_finite().then_some(step)
-}
-
-/// The rows of L, where L L' is `matrix` with `damping` times `metric` on its
-/// diagonal. None unless that is positive definite.
-fn cholesky(matrix: &Array2<f64>, damping: f64, metric: &Array1<f64>) -> Option<Vec<Vec<f64>>> {
-    let mut factor: Vec<Vec<f64>> = Vec::with_capacity(matrix.nrows());
-    for (i, row) in matrix.rows().into_iter().enumerate() {
-        let mut own = Vec::with_capacity(i + 1);
-        substitute_forwards(&factor, row, &mut own);
-        let pivot = row[i] + damping * metric[i] - aview1(&own).dot(&aview1(&own));
-        own.push((pivot > 0.0).then(|| pivot.sqrt())?);
-        factor.push(own);
-    }
-    Some(factor)
-}
-
-/// Fills the empty `x` with the solution of L x = `right`.
-fn substitute_forwards(factor: &[Vec<f64>], right: ArrayView1<f64>, x: &mut Vec<f64>) {
-    for (i, row) in factor.iter().enumerate() {
-        x.push((right[i] - aview1(&row[..i]).dot(&aview1(x))) / row[i]);
-    }
-}
-
-fn solve(factor: &[Vec<f64>], right: &Array1<f64>) -> Array1<f64> {
-    let mut x = Vec::with_capacity(right.len());
-    substitute_forwards(factor, right.view(), &mut x);
-    for (i, row) in factor.iter().enumerate().rev() {
-        x[i] /= row[i];
-        let known = x[i];
-        for (earlier, entry) in x[..i].iter_mut().zip(row) {
-            *earlier -= known * entry;
-        }
-    }
-    x.into()
 }

@@ -3,7 +3,7 @@
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 
-use crate::simd::{LANES, Pack};
+use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, vectorized};
 
 /// The packs in a strip.
 pub const PACKS: usize = 16;
@@ -44,18 +44,16 @@ impl Panel {
             images: values.ncols(),
             ..Self::default()
         };
-        let mut largest = [0.0_f64; LANES];
-        panel.fill(&rows, |row, image| values[[row, image]]);
-        for pack in panel.values.iter_mut().flatten() {
-            for (value, largest) in pack.0.iter_mut().zip(&mut largest) {
-                *value = if value.is_finite() { *value } else { f64::NAN };
-                *largest = largest.max(value.abs());
+        panel.fill(&rows, |tile, run| {
+            for (strip, column) in tile.iter_mut().zip(values.columns()) {
+                // Zero times a value is NaN unless the value is finite.
+                gather(strip, run, |row| column[row] + 0.0 * column[row]);
             }
-        }
+        });
         if let Some(means) = means {
             panel.fill_means(&rows, |row| means[row]);
         }
-        panel.largest = largest.into_iter().fold(0.0, f64::max);
+        panel.largest = vectorized!(simd => largest(simd, &panel.values));
         panel.rows = rows;
         panel
     }
@@ -69,25 +67,26 @@ impl Panel {
         self.rows = rows;
         self.images = all.images;
         self.largest = all.largest;
-        self.fill(spots, |spot, image| all.value(spot, image));
+        self.fill(spots, |tile, run| {
+            for (image, strip) in tile.iter_mut().enumerate() {
+                gather(strip, run, |spot| all.value(spot, image));
+            }
+        });
         if !all.means.is_empty() {
             self.fill_means(spots, |spot| all.mean(spot));
         }
         true
     }
 
-    fn fill(&mut self, listed: &[usize], value: impl Fn(usize, usize) -> f64 + Sync) {
+    /// Has `fill_tile` fill each tile from its run of `listed`.
+    fn fill(&mut self, listed: &[usize], fill_tile: impl Fn(&mut [Strip], &[usize]) + Sync) {
         let tiles = listed.len().div_ceil(SPOTS);
         self.values.resize(tiles * self.images, MISSING);
         self.values
             .par_chunks_mut(self.images)
             .zip(listed.par_chunks(SPOTS))
             .with_min_len(STRIPS_PER_TASK.div_ceil(self.images))
-            .for_each(|(tile, run)| {
-                for (image, strip) in tile.iter_mut().enumerate() {
-                    gather(strip, run, |spot| value(spot, image));
-                }
-            });
+            .for_each(|(tile, run)| fill_tile(tile, run));
     }
 
     fn fill_means(&mut self, listed: &[usize], mean: impl Fn(usize) -> f64) {
@@ -137,4 +136,14 @@ fn gather(strip: &mut Strip, run: &[usize], value: impl Fn(usize) -> f64) {
             *cell = value(spot);
         }
     }
+}
+
+#[inline(always)]
+fn largest<S: Simd>(simd: S, strips: &[Strip]) -> f64 {
+    let mut largest = Lanes::splat(simd, 0.0);
+    for pack in strips.as_flattened() {
+        let size = pack.load(simd).abs();
+        largest = size.simd_gt(largest).select(size, largest);
+    }
+    largest.reduce_max()
 }

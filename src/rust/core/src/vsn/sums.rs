@@ -21,7 +21,9 @@ use ndarray::{Array1, Array2};
 use super::Calibration;
 use super::panel::{PACKS, Panel, Strip, Tile};
 use super::transform::asinh;
-use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, vectorized};
+use crate::simd::{
+    LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, from_bits, to_bits, vectorized,
+};
 
 const ZERO: Strip = [Pack([0.0; LANES]); PACKS];
 
@@ -260,25 +262,40 @@ impl Workspace {
         // One logarithm of the roots' product serves the whole tile. Its exponent
         // is kept apart, so that it cannot overflow.
         let mut product = zero + 1.0;
-        let mut exponent = zero.to_bits();
+        let mut exponent = to_bits(zero);
         (self.means, self.counts) = (ZERO, ZERO);
+        // Short loops overlap their iterations, and their waits for memory, far better
+        // than one long loop does. Until the last of them, `h` holds Y.
         for (cells, values) in self.images.iter_mut().zip(tile.values) {
-            for (pack, values) in values.iter().enumerate() {
-                let y = values.load(simd).mul_add(cells.scale, cells.offset);
+            let (scale, offset) = (cells.scale, cells.offset);
+            for (y, value) in cells.h.iter_mut().zip(values) {
+                y.store(value.load(simd).mul_add(scale, offset));
+            }
+        }
+        let mut roots = ZERO;
+        for cells in &mut self.images {
+            for (pack, stored_root) in roots.iter_mut().enumerate() {
+                let y = cells.h[pack].load(simd);
                 let missing = y.is_nan();
                 let y = missing.select(zero, y);
-                let (h, root) = asinh(simd, y);
+                let root = y.mul_add(y, 1.0).sqrt();
                 let present = missing.select(zero, zero + 1.0);
                 let a = present / root;
-                cells.h[pack].store(h);
+                stored_root.store(root);
+                cells.h[pack].store(y);
                 cells.a[pack].store(a);
                 cells.q[pack].store(a * y);
-                let (total, count) = (self.means[pack].load(simd), self.counts[pack].load(simd));
-                self.means[pack].store(total + h);
+                let count = self.counts[pack].load(simd);
                 self.counts[pack].store(count + present);
-                let bits = (product * root).to_bits();
+                let bits = to_bits(product * root);
                 exponent += (bits >> 52) - 1023;
-                product = Lanes::from_bits((bits & FRACTION) | 1_f64.to_bits());
+                product = from_bits((bits & FRACTION) | 1_f64.to_bits());
+            }
+            for (pack, root) in roots.iter().enumerate() {
+                let h = asinh(simd, cells.h[pack].load(simd), root.load(simd));
+                cells.h[pack].store(h);
+                let total = self.means[pack].load(simd);
+                self.means[pack].store(total + h);
             }
         }
         match tile.means {

@@ -106,7 +106,14 @@ fn transform_is_asinh_at_every_size() {
     let values = values.insert_axis(ndarray::Axis(1));
     let mut out = vec![0.0; values.len()];
     let strata = vec![0; values.len()];
-    transform(values.view(), &strata, &[Calibration::default()], &mut out).unwrap();
+    transform(
+        values.view(),
+        &strata,
+        &[Calibration::default()],
+        None,
+        &mut out,
+    )
+    .unwrap();
     for (y, h) in values.iter().zip(out) {
         assert!((h - y.asinh()).abs() <= 1e-13 * h.abs());
     }

@@ -1,5 +1,7 @@
 //! Applying a calibration.
 
+use std::f64::consts::LOG2_E;
+
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 
@@ -11,25 +13,26 @@ use crate::{Error, Result};
 /// Above this, Y² may overflow.
 pub(super) const LARGEST: f64 = 1e150;
 
-/// asinh(y) and √(1 + y²), for lanes up to [`LARGEST`].
+/// asinh(y), given √(1 + y²), for lanes up to [`LARGEST`].
 #[inline(always)]
-pub(super) fn asinh<S: Simd>(simd: S, y: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+pub(super) fn asinh<S: Simd>(simd: S, y: Lanes<S>, root: Lanes<S>) -> Lanes<S> {
     let square = y * y;
-    let root = (square + 1.0).sqrt();
     let far = ln(simd, y.abs() + root).copysign(y);
     // Near zero the logarithm loses digits, so take the Taylor series.
     let series = square.mul_add(-5.0 / 112.0, 3.0 / 40.0);
     let near = (y * square).mul_add(series.mul_add(square, -1.0 / 6.0), y);
-    (square.simd_lt(1e-4).select(near, far), root)
+    square.simd_lt(1e-4).select(near, far)
 }
 
 /// Writes asinh(exp(b) y + a) into `out`, column by column. `strata` gives each
 /// row's stratum, and `calibrations` runs stratum by stratum, with one for each
-/// column. Missing values stay missing.
+/// column. With `shifts`, the result is in base 2, less its stratum's shift. Missing
+/// values stay missing.
 pub fn transform(
     values: ArrayView2<f64>,
     strata: &[usize],
     calibrations: &[Calibration],
+    shifts: Option<&[f64]>,
     out: &mut [f64],
 ) -> Result<()> {
     let (rows, images) = values.dim();
@@ -38,7 +41,7 @@ pub fn transform(
     let Some(&last) = strata.iter().max().filter(|_| images > 0) else {
         return Ok(());
     };
-    if calibrations.len() < (last + 1) * images {
+    if calibrations.len() < (last + 1) * images || shifts.is_some_and(|all| all.len() <= last) {
         return Err(Error::OutOfRange {
             what: "strata",
             value: last as f64 + 1.0,
@@ -55,6 +58,11 @@ pub fn transform(
                 *cell = scale * y + offset;
             }
             vectorized!(simd => asinh_in_place(simd, column));
+            if let Some(shifts) = shifts {
+                for (cell, &stratum) in column.iter_mut().zip(strata) {
+                    *cell = *cell * LOG2_E - shifts[stratum];
+                }
+            }
         });
     Ok(())
 }
@@ -68,7 +76,8 @@ fn asinh_in_place<S: Simd>(simd: S, values: &mut [f64]) {
         if y.abs().simd_gt(LARGEST).any_true() {
             pack.iter_mut().for_each(scalar);
         } else {
-            y.is_nan().select(y, asinh(simd, y).0).store_array(pack);
+            let h = asinh(simd, y, y.mul_add(y, 1.0).sqrt());
+            y.is_nan().select(y, h).store_array(pack);
         }
     }
     rest.iter_mut().for_each(scalar);

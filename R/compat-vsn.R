@@ -1,0 +1,165 @@
+# nolint start: object_name_linter.
+
+#' Calibration and variance stabilisation, as in vsn
+#'
+#' Replacements for the functions of the vsn package, and for limma's
+#' `normalizeVSN()`, with the same arguments. vsn need not be installed. They fit
+#' \eqn{\mathrm{asinh}(e^b y + a)}{asinh(exp(b) y + a)} to each column \eqn{y} by
+#' trimmed maximum likelihood, and give values on a log2-like scale. For a
+#' [DigeSet], use `dige_normalize(x, "vsn")`.
+#'
+#' @section The two routes:
+#' By default the likelihood is searched as vsn searches it: by L-BFGS-B, from
+#' offsets of 0 and log scales of 1. That gives vsn's own numbers, to 1e-5. On
+#' large values such as raw spot volumes, that search often stops early. It is
+#' therefore checked, and a warning says if the optimum's log-likelihood is
+#' higher by more than 1/2. Where the search stops early, its end can depend on
+#' rounding errors, in vsn as here.
+#'
+#' With `converge = TRUE`, a Newton method reaches the optimum in any unit, and
+#' is faster. It agrees to 1e-3 with vsn given a good start and tight tolerances.
+#' If the optimum is the plain logarithm, the log scales are large but finite.
+#'
+#' On both routes, as in vsn, the trimmed refits leave out each row that has a
+#' missing value, unless it is in the lowest fifth of the row means.
+#'
+#' @section Differences from vsn:
+#' * A fit has vsn's slots, but the class [vsnFit], so that the two packages can
+#'   be loaded together. Fits made by vsn serve as `reference`.
+#' * The warning above, and the argument `converge`.
+#' * Errors name the cause: an infinite cell, too few rows, identical columns.
+#' * Whole numbers need not be stored as integers.
+#' * There is no method for an `AffyBatch`.
+#'
+#' @param x Intensities, not logged. `vsnMatrix()` takes a numeric matrix.
+#'   `vsn2()` and `justvsn()` also take a vector, an `ExpressionSet`, an
+#'   `NChannelSet` or an `RGList`. `normalizeVSN()` takes a matrix, an `EListRaw`
+#'   or an `RGList`, and subtracts any background.
+#' @param reference An earlier fit to the same rows. Each column is then
+#'   calibrated on its own, to that fit's row means.
+#' @param strata A factor, or whole numbers from 1, with a value for each row.
+#'   Each stratum has offsets and scales of its own.
+#' @param lts.quantile The share of rows that a refit keeps, from 0.5 to 1.
+#' @param subsample If positive, fit to this many random rows of each stratum.
+#' @param verbose Whether to say what is being fitted.
+#' @param returnData Whether the fit keeps the transformed values.
+#' @param calib `"affine"`, or `"none"` for one offset and scale for all columns.
+#' @param pstart Where to start: an array of strata by columns by 2, with the
+#'   offsets and then the log scales.
+#' @param minDataPointsPerStratum A stratum with fewer rows is refused.
+#' @param optimpar,defaultpar Settings of the search; those in `optimpar` win.
+#'   `factr`, `pgtol`, `maxit` and `trace` go to [stats::optim()], and cannot be
+#'   set with `converge = TRUE`. `cvg.niter` is the most fits to make. They end
+#'   sooner once three in a row have moved no value by `cvg.eps`.
+#' @param converge Whether to find the optimum in place of vsn's own numbers.
+#' @param ... Arguments of `vsnMatrix()`. For an `NChannelSet` or an `RGList`,
+#'   also `backgroundsubtract = FALSE` and the names of the channels,
+#'   `foreground = c("R", "G")` and `background = c("Rb", "Gb")`.
+#' @return `vsn2()` and `vsnMatrix()` give a [vsnFit]. `justvsn()` gives `x`
+#'   transformed, but an `NChannelSet` for an `RGList`. `normalizeVSN()` gives a
+#'   matrix, an `EList` or an `MAList`.
+#' @references Huber W, von Heydebreck A, Sueltmann H, Poustka A, Vingron M
+#'   (2002). Variance stabilization applied to microarray data calibration and to
+#'   the quantification of differential expression. Bioinformatics 18, S96-S104.
+#' @seealso [meanSdPlot()]
+#' @examples
+#' level <- 2^rnorm(500, 16, 2)
+#' volumes <- outer(level, c(1, 2, 0.7)) * 2^rnorm(1500, sd = 0.1) +
+#'   rnorm(1500, 3000, 1000)
+#' fit <- vsn2(volumes, converge = TRUE)
+#' coef(fit)[1, , ]
+#' head(justvsn(volumes, converge = TRUE))
+#' @export
+vsn2 <- function(x, reference, strata, ...) {
+  if (inherits(x, c("RGList", "NChannelSet"))) {
+    return(fit_channels(as_channel_set(x), reference, strata, ...))
+  }
+  vsnMatrix(intensities_of(x, "x"), reference, strata, ...)
+}
+
+fit_channels <- function(x, reference, strata, backgroundsubtract = FALSE,
+                         foreground = c("R", "G"), background = c("Rb", "Gb"),
+                         ...) {
+  values <- channels_side_by_side(x, foreground)
+  if (check_flag(backgroundsubtract)) {
+    if (length(background) != length(foreground)) {
+      refuse_argument("background", "as long as `foreground`", background)
+    }
+    values <- values - channels_side_by_side(x, background)
+  }
+  vsnMatrix(values, reference, strata, ...)
+}
+
+#' @rdname vsn2
+#' @export
+vsnMatrix <- function(x, reference, strata, lts.quantile = 0.9, subsample = 0L,
+                      verbose = interactive(), returnData = TRUE,
+                      calib = "affine", pstart, minDataPointsPerStratum = 42L,
+                      optimpar = list(),
+                      defaultpar = list(
+                        factr = 5e7, pgtol = 2e-4, maxit = 60000L, trace = 0L,
+                        cvg.niter = 7L, cvg.eps = 0
+                      ),
+                      converge = FALSE) {
+  x <- check_intensities(x, "x")
+  strata <- check_strata(if (!missing(strata)) strata, nrow(x))
+  check_strata_sizes(strata, nrow(x), minDataPointsPerStratum)
+  search <- check_search(optimpar, defaultpar, check_flag(converge))
+  search$share <- check_number(lts.quantile, 0.5, 1)
+  search$shared <- check_choice(calib, c("affine", "none")) == "none"
+  reference <- if (!missing(reference)) reference
+  check_vsn_model(x, reference, strata, search$shared, subsample)
+  shape <- c(nlevels(strata), if (search$shared) 1L else ncol(x), 2L)
+  start <- if (!missing(pstart)) check_start(pstart, shape)
+  check_flag(returnData)
+  if (check_flag(verbose)) {
+    dige_inform("vsn2: {nrow(x)} x {ncol(x)} matrix, in
+                 {count_of(shape[1], 'stratum', 'strata')}.", "progress")
+  }
+  rows <- rows_to_fit(x, strata, subsample)
+  fit <- if (is.null(reference)) {
+    fit_among_columns(x, rows, strata, start, search)
+  } else {
+    fit_to_reference(x, rows, strata, start, search, reference)
+  }
+  warn_unless_optimal(fit, converge)
+  hx <- if (returnData) glog(x, fit$parameters, strata, fit$hoffset) else x[, 0]
+  if (returnData) dimnames(hx) <- dimnames(x)
+  new("vsnFit",
+    coefficients = fit$parameters, strata = strata, mu = fit$mu,
+    sigsq = fit$sigsq, hx = hx, lbfgsb = fit$code, hoffset = fit$hoffset,
+    calib = calib
+  )
+}
+
+#' @rdname vsn2
+#' @export
+justvsn <- function(x, ...) {
+  fit <- vsn2(x, ...)
+  if (ncol(fit@hx) == 0) {
+    dige_abort("{.fn justvsn} needs {.code returnData = TRUE}.", "argument")
+  }
+  with_intensities(x, fit@hx, list(...)[["foreground"]] %||% c("R", "G"))
+}
+
+#' @rdname vsn2
+#' @export
+normalizeVSN <- function(x, ...) {
+  if (!inherits(x, c("RGList", "EListRaw"))) {
+    return(justvsn(if (is.null(x)) x else as.matrix(x), ...))
+  }
+  x <- by_limma(limma::backgroundCorrect(x, "subtract", verbose = FALSE))
+  if (inherits(x, "EListRaw")) {
+    x$E <- justvsn(as.matrix(x$E), ...)
+    return(new("EList", unclass(x)))
+  }
+  both <- justvsn(cbind(x$G, x$R), ...)
+  green <- both[, seq_len(NCOL(x$G)), drop = FALSE]
+  red <- both[, -seq_len(NCOL(x$G)), drop = FALSE]
+  x$R <- x$G <- NULL
+  x$M <- red - green
+  x$A <- (red + green) / 2
+  new("MAList", unclass(x))
+}
+
+# nolint end
