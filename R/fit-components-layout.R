@@ -5,51 +5,41 @@ components_problem <- function(fit) {
   x <- fit$data
   columns <- components_columns(fit)
   gels <- dummies(gels_of(x))
-  dyes <- sample_dyes(fit)
+  dyes <- dummies(x$dye)
+  dyes <- dyes[, rep(fit$dye && !"dye" %in% fit$terms, ncol(dyes)), drop = FALSE]
   estimable <- components_estimable(x, columns, dyes, gels)
   contrasts <- columns$contrasts[, estimable, drop = FALSE]
   within <- compare_within_gels(x, cbind(columns$design, dyes), gels, contrasts)
+  blocks <- if (within) gels
   samples <- dummies(replace(
     row_keys(pData(x)[c("condition", "sample")]), is_standard(x), NA
   ))
-  varies <- separable_components(
-    if (within) cbind(columns$design, gels) else columns$design,
+  components <- choose_components(
+    cbind(columns$design, blocks),
     list(technical = diag(ncol(x)), gel = gels, sample = samples, dye = dyes)
   )
-  # Where technical and sample variance cannot be told apart, their ratio still
-  # lets the dye variance differ from their sum.
-  by_sample <- varies["own", "sample"] ||
-    (all(varies["any", c("sample", "dye")]) && !varies["own", "gel"])
-  if (!varies["any", "dye"]) dyes <- dyes[, 0, drop = FALSE]
-  if (!by_sample) samples <- samples[, 0, drop = FALSE]
-
-  repeated <- colSums(samples) > 1
+  loads <- colSums(samples) * components$varied[["sample"]]
   absorbed <- within & columns$terms == "(Intercept)"
-  fixed <- !columns$moves & !absorbed
-  random <- cbind(dyes, samples[, repeated, drop = FALSE])
-  list(
+  fixed <- columns$design[, !columns$moves & !absorbed, drop = FALSE]
+  dyes <- if (components$varied[["dye"]]) beyond(dyes, cbind(fixed, blocks))
+  nuisance <- list(fixed, dyes, samples[, loads > 1, drop = FALSE])
+  c(components, list(
     values = centre_spots(c(columns, list(values = exprs(x)))),
     gel = as.integer(gels_of(x)),
-    own_sample = as.integer(rowSums(samples[, !repeated, drop = FALSE])),
-    nuisance = cbind(random, columns$design[, fixed, drop = FALSE]),
-    effects = rep(c(2L, 3L, 1L), c(ncol(dyes), sum(repeated), sum(fixed))),
+    own_sample = as.integer(samples %*% (loads == 1)),
+    nuisance = do.call(cbind, nuisance),
+    effects = rep(1:3, lengths(nuisance) / ncol(x)),
     labels = columns$design[, columns$moves, drop = FALSE],
-    contrasts = rbind(
-      matrix(0, ncol(random), ncol(contrasts)),
-      contrasts[c(which(fixed), which(columns$moves)), , drop = FALSE]
-    ),
-    estimable = estimable, within_gels = within, separable = varies["own", ],
-    varied = c(
-      sample = by_sample, gel = varies["own", "gel"], dye = ncol(dyes) > 0
-    )
-  )
+    contrasts = contrasts[columns$moves, , drop = FALSE],
+    estimable = estimable, within_gels = within
+  ))
 }
 
 # The formula's columns, and one for the standard's own level. That level takes
 # up whatever labels the standards share, so those can be zero.
 components_columns <- function(fit) {
   columns <- fit[c("design", "terms", "contrasts")]
-  columns$moves <- label_columns(fit)
+  columns$moves <- label_columns(fit) | rowSums(fit$contrasts != 0) > 0
   standard <- is_standard(fit$data)
   if (!any(standard)) {
     return(columns)
@@ -62,11 +52,10 @@ components_columns <- function(fit) {
   )
 }
 
-# An indicator for each dye, but for one that only and always carries the standard.
-sample_dyes <- function(fit) {
-  dyes <- dummies(fit$data$dye)
-  wanted <- fit$dye && !"dye" %in% fit$terms
-  dyes[, wanted & colSums(dyes != is_standard(fit$data)) > 0, drop = FALSE]
+# `random`, rotated, without the combinations that `fixed` takes up anyway.
+beyond <- function(random, fixed) {
+  parts <- svd(qr.resid(qr(cbind(0, fixed)), random), nu = 0)
+  random %*% parts$v[, parts$d > 1e-8, drop = FALSE]
 }
 
 # A prior could split a difference between condition and dye, or between condition
@@ -108,15 +97,21 @@ unit_variances <- function(design, contrasts) {
   colSums(backsolve(qr.R(factors), kept, factors$rank, transpose = TRUE)^2)
 }
 
-# For each component, whether it leaves "any" trace in the residuals of `design`,
-# and whether that trace is its "own", unlike any sum of the earlier ones.
-separable_components <- function(design, components) {
+# A component is `separable` if its trace in the residuals of `design` is unlike any
+# sum of the earlier ones' traces. It is `varied` if the prior is to range over it.
+choose_components <- function(design, components) {
   factors <- qr(design)
   traces <- vapply(components, function(columns) {
     c(tcrossprod(qr.resid(factors, columns)))
   }, numeric(nrow(design)^2))
-  any <- colSums(traces^2) > 1e-12
-  independent <- qr(traces[, any, drop = FALSE])
-  own <- which(any)[independent$pivot[seq_len(independent$rank)]]
-  rbind(any, own = seq_along(any) %in% own)
+  seen <- colSums(traces^2) > 1e-12
+  independent <- qr(traces[, seen, drop = FALSE])
+  own <- which(seen)[independent$pivot[seq_len(independent$rank)]]
+  separable <- stats::setNames(seq_along(seen) %in% own, names(seen))
+  # Where technical and sample variance cannot be told apart, their ratio still
+  # lets the dye variance differ from their sum.
+  frees_dye <- all(seen[c("sample", "dye")]) && !separable[["gel"]]
+  list(separable = separable, varied = c(
+    sample = separable[["sample"]] || frees_dye, separable["gel"], seen["dye"]
+  ))
 }

@@ -4,9 +4,13 @@
 
 use ndarray::ArrayView2;
 
-use super::layout::{Effect, Layout, Split, Sum};
+use super::layout::{Effect, Layout, Recipe, Split};
+use super::log_product::LogProduct;
 use crate::linear::{Factor, load_spots, row_start};
-use crate::simd::{Lanes, Select, Simd, SimdBase, SimdFloat, ln};
+use crate::simd::{Lanes, Select, Simd, SimdBase, SimdFloat};
+
+/// Columns summed over images side by side, in registers.
+const ABREAST: usize = 4;
 
 /// Eight spots' values.
 pub struct Spots<S: Simd> {
@@ -33,44 +37,6 @@ impl<S: Simd> Spots<S> {
     }
 }
 
-/// The logarithm of a product, taken only as often as overflow requires.
-struct LogProduct<S: Simd> {
-    simd: S,
-    log: Lanes<S>,
-    product: Lanes<S>,
-    factors: usize,
-}
-
-impl<S: Simd> LogProduct<S> {
-    #[inline(always)]
-    fn new(simd: S) -> Self {
-        Self {
-            simd,
-            log: Lanes::splat(simd, 0.0),
-            product: Lanes::splat(simd, 1.0),
-            factors: 0,
-        }
-    }
-
-    /// Lanes that are not positive are left out.
-    #[inline(always)]
-    fn times(&mut self, factor: Lanes<S>) {
-        if self.factors == 12 {
-            self.log = self.log();
-            (self.product, self.factors) = (Lanes::splat(self.simd, 1.0), 0);
-        }
-        self.product = factor
-            .simd_gt(0.0)
-            .select(self.product * factor, self.product);
-        self.factors += 1;
-    }
-
-    #[inline(always)]
-    fn log(&self) -> Lanes<S> {
-        self.log + ln(self.simd, self.product)
-    }
-}
-
 /// What the restricted likelihood of a split needs, whatever the scale `s²`:
 /// `-2 log L = log_det + df log s² + squares / s²`.
 #[derive(Clone, Copy)]
@@ -80,14 +46,42 @@ pub struct Residuals<S: Simd> {
     pub df: Lanes<S>,
 }
 
+/// Working memory that the splits share.
+pub struct Work<S: Simd> {
+    /// `[nuisance y]' V⁻¹ labels`, by rows.
+    crossed: Vec<Lanes<S>>,
+    pub row: Vec<Lanes<S>>,
+}
+
+impl<S: Simd> Work<S> {
+    #[inline(always)]
+    pub fn new(simd: S, layout: &Layout) -> Self {
+        let zero = Lanes::splat(simd, 0.0);
+        Self {
+            crossed: vec![zero; stride(layout) * layout.label_columns()],
+            row: vec![zero; layout.floors.len()],
+        }
+    }
+}
+
+/// The number of nuisance columns and `y`, with padding.
+fn stride(layout: &Layout) -> usize {
+    (layout.effects.len() + 1).next_multiple_of(ABREAST)
+}
+
+/// Here `V` is the covariance of gels and images alone. Dyes and repeated samples
+/// are penalised nuisance columns.
 pub struct Equations<S: Simd> {
     simd: S,
-    pieces: Vec<Lanes<S>>,
-    triangle: Vec<Lanes<S>>,
-    /// `nuisance' V⁻¹ y`.
-    crossed: Vec<Lanes<S>>,
-    /// Before the labels are fitted; `squares` is `y' V⁻¹ y`.
+    /// `V⁻¹ [nuisance y]`, by rows.
+    rows: Vec<Lanes<S>>,
+    /// The lower triangle of each gel's block of `V⁻¹`.
+    pairs: Vec<Lanes<S>>,
+    /// The factors of the nuisance columns, and what those leave.
+    nuisance: Vec<Lanes<S>>,
     absorbed: Residuals<S>,
+    /// The factors of the labels.
+    labels: Vec<Lanes<S>>,
 }
 
 impl<S: Simd> Equations<S> {
@@ -96,20 +90,21 @@ impl<S: Simd> Equations<S> {
         let zero = Lanes::splat(simd, 0.0);
         Self {
             simd,
-            pieces: vec![zero; layout.pieces()],
-            triangle: vec![zero; row_start(layout.columns() + 1)],
-            crossed: vec![zero; layout.effects.len()],
+            rows: vec![zero; layout.images() * stride(layout)],
+            pairs: vec![zero; layout.pairs()],
+            nuisance: vec![zero; row_start(layout.effects.len() + 1)],
             absorbed: Residuals {
                 log_det: zero,
                 squares: zero,
                 df: zero,
             },
+            labels: vec![zero; row_start(layout.label_columns() + 1)],
         }
     }
 
-    /// Takes in new spots. `work` has one entry per column.
+    /// Takes in new spots.
     #[inline(always)]
-    pub fn absorb(&mut self, layout: &Layout, split: Split, spots: &Spots<S>, work: &mut [Lanes<S>]) {
+    pub fn absorb(&mut self, layout: &Layout, split: Split, spots: &Spots<S>, work: &mut Work<S>) {
         self.absorb_gels(layout, split, spots);
         self.absorb_nuisance(layout, split, work);
     }
@@ -121,10 +116,9 @@ impl<S: Simd> Equations<S> {
         let variances = [split.technical, split.technical + split.sample];
         let (precisions, logs) = (variances.map(f64::recip), variances.map(f64::ln));
         let kind = |image: usize| usize::from(layout.own_sample[image]);
-        let stride = layout.stride();
-        let (rows, blocks) = self.pieces.split_at_mut(layout.images() * stride);
+        let (stride, rows) = (stride(layout), &mut self.rows);
         rows.fill(zero);
-        let mut blocks = blocks.iter_mut();
+        let mut pairs = self.pairs.iter_mut();
         let mut determinant = LogProduct::new(self.simd);
         let (mut log_det, mut squares, mut df) = (zero, zero, zero);
         for gel in &layout.gels {
@@ -147,9 +141,9 @@ impl<S: Simd> Equations<S> {
             for (a, &left) in gel.iter().enumerate() {
                 let weight = spots.seen[left] * precisions[kind(left)];
                 let deviation = weight * (spots.values[left] - share * level);
-                rows[left * stride + stride - 1] = deviation;
+                rows[left * stride + layout.effects.len()] = deviation;
                 squares = deviation.mul_add(spots.values[left], squares);
-                for (&right, slot) in gel[..=a].iter().zip(&mut blocks) {
+                for (&right, slot) in gel[..=a].iter().zip(&mut pairs) {
                     *slot = -weight * share * spots.seen[right] * precisions[kind(right)];
                     if right == left {
                         *slot += weight;
@@ -172,93 +166,129 @@ impl<S: Simd> Equations<S> {
     }
 
     #[inline(always)]
-    fn absorb_nuisance(&mut self, layout: &Layout, split: Split, work: &mut [Lanes<S>]) {
-        let zero = Lanes::splat(self.simd, 0.0);
+    fn absorb_nuisance(&mut self, layout: &Layout, split: Split, work: &mut Work<S>) {
         let count = layout.effects.len();
-        self.triangle[..row_start(count)].fill(zero);
-        self.crossed.fill(zero);
-        for (columns, pieces) in layout.nuisance.iter().zip(self.pieces.chunks(count + 1)) {
+        let triangle = &mut self.nuisance[..];
+        triangle.fill(Lanes::splat(self.simd, 0.0));
+        for (columns, solved) in layout.nuisance.iter().zip(self.rows.chunks(stride(layout))) {
             for &(row, x) in columns {
-                let entries = &mut self.triangle[row_start(row)..][..=row];
-                for (entry, &piece) in entries.iter_mut().zip(pieces) {
-                    *entry = piece.mul_add(x, *entry);
+                for (entry, cell) in triangle[row_start(row)..][..=row].iter_mut().zip(solved) {
+                    *entry = cell.mul_add(x, *entry);
                 }
-                self.crossed[row] += pieces[count] * x;
+                triangle[row_start(count) + row] += solved[count] * x;
             }
         }
-        let mut log_priors = 0.0;
         for (column, effect) in layout.effects.iter().enumerate() {
             let variance = match effect {
                 Effect::Fixed => continue,
                 Effect::Dye => split.dye,
                 Effect::Sample => split.sample,
             };
-            self.triangle[row_start(column) + column] += variance.recip();
-            log_priors += variance.ln();
             // The prior counts as one more observation.
+            triangle[row_start(column) + column] += variance.recip();
+            self.absorbed.log_det += variance.ln();
             self.absorbed.df += 1.0;
         }
-        let (log_det, rank) = self.eliminate(layout, 0..count, count, work);
-        self.absorbed.log_det += log_det + log_priors;
-        self.absorbed.df -= rank;
+        triangle[row_start(count) + count] = self.absorbed.squares;
+        let floors = &layout.floors[..count];
+        self.absorbed = eliminate(self.simd, triangle, floors, self.absorbed, &mut work.row);
     }
 
-    /// Fits the labels, after which [`Self::factor`] evaluates contrasts.
+    /// Fits the labels, after which [`Self::factor`] evaluates contrasts. `width` is
+    /// their number of columns; the loops unroll if the caller gives a constant.
     #[inline(always)]
-    pub fn solve(&mut self, layout: &Layout, recipe: &[Sum], work: &mut [Lanes<S>]) -> Residuals<S> {
-        let zero = Lanes::splat(self.simd, 0.0);
-        let (first, last) = (layout.effects.len(), layout.columns());
-        self.triangle[row_start(first)..].fill(zero);
-        for (entry, &crossed) in self.triangle[row_start(last)..].iter_mut().zip(&self.crossed) {
-            *entry = crossed;
-        }
-        self.triangle[row_start(last) + last] = self.absorbed.squares;
-        for Sum { entry, terms } in recipe {
-            let mut sum = zero;
-            for &(piece, weight) in terms {
-                sum = self.pieces[piece].mul_add(weight, sum);
+    pub fn solve(&mut self, layout: &Layout, recipe: &Recipe, width: usize, work: &mut Work<S>) -> Residuals<S> {
+        let count = layout.effects.len();
+        self.cross(recipe, stride(layout), width, &mut work.crossed);
+        let triangle = &mut self.labels[..row_start(width + 1)];
+        triangle[row_start(width)..][..width].copy_from_slice(&work.crossed[count * width..][..width]);
+        triangle[row_start(width) + width] = self.absorbed.squares;
+        // Forward substitution, then the Schur complement of the nuisance columns.
+        let on_values = &self.nuisance[row_start(count)..][..count];
+        for (index, &on_value) in on_values.iter().enumerate() {
+            let factors = &self.nuisance[row_start(index)..][..=index];
+            let (earlier, own) = work.crossed.split_at_mut(index * width);
+            let own = &mut own[..width];
+            for (earlier, &factor) in earlier.chunks_exact(width).zip(factors) {
+                for column in 0..width {
+                    own[column] = (-factor).mul_add(earlier[column], own[column]);
+                }
             }
-            self.triangle[*entry] = sum;
+            for row in 0..width {
+                let multiplier = -own[row] * factors[index];
+                for (entry, &own) in triangle[row_start(row)..].iter_mut().zip(&own[..row + 1]) {
+                    *entry = multiplier.mul_add(own, *entry);
+                }
+                triangle[row_start(width) + row] -= own[row] * on_value;
+            }
         }
-        let (log_det, rank) = self.eliminate(layout, first..last, last + 1, work);
-        Residuals {
-            log_det: self.absorbed.log_det + log_det,
-            squares: self.factor(layout).residual_squares(),
-            df: self.absorbed.df - rank,
-        }
+        let floors = &layout.floors[count..][..width];
+        eliminate(self.simd, triangle, floors, self.absorbed, &mut work.row[..width])
     }
 
-    /// Factors the rows from the first of `columns` up to `end`. Gives the log
-    /// determinant and the rank that `columns` add.
+    /// The labels' cross-products, with the other columns and with each other.
     #[inline(always)]
-    fn eliminate(
-        &mut self,
-        layout: &Layout,
-        columns: std::ops::Range<usize>,
-        end: usize,
-        work: &mut [Lanes<S>],
-    ) -> (Lanes<S>, Lanes<S>) {
+    fn cross(&mut self, recipe: &Recipe, stride: usize, width: usize, crossed: &mut [Lanes<S>]) {
         let zero = Lanes::splat(self.simd, 0.0);
-        for column in columns.clone() {
-            let diagonal = &mut self.triangle[row_start(column) + column];
-            *diagonal = diagonal.simd_gt(layout.floors[column]).select(*diagonal, zero);
+        for first in (0..stride).step_by(ABREAST) {
+            for (column, images) in recipe.columns[..width].iter().enumerate() {
+                let mut sums = [zero; ABREAST];
+                for &(image, x) in images {
+                    let cells = &self.rows[image * stride + first..][..ABREAST];
+                    for at in 0..ABREAST {
+                        sums[at] = cells[at].mul_add(x, sums[at]);
+                    }
+                }
+                for at in 0..ABREAST {
+                    crossed[(first + at) * width + column] = sums[at];
+                }
+            }
         }
-        self.factor(layout).decompose_rows(columns.start..end, work);
-        let (mut inverse, mut rank) = (LogProduct::new(self.simd), zero);
-        for column in columns {
-            let inverse_pivot = self.triangle[row_start(column) + column];
-            inverse.times(inverse_pivot);
-            rank = inverse_pivot.simd_gt(0.0).select(rank + 1.0, rank);
+        for (entry, pairs) in self.labels.iter_mut().zip(&recipe.products[..row_start(width)]) {
+            let mut sum = zero;
+            for &(pair, x) in pairs {
+                sum = self.pairs[pair].mul_add(x, sum);
+            }
+            *entry = sum;
         }
-        (-inverse.log(), rank)
     }
 
     #[inline(always)]
-    pub fn factor(&mut self, layout: &Layout) -> Factor<'_, S> {
+    pub fn factor(&mut self, width: usize) -> Factor<'_, S> {
         Factor {
             simd: self.simd,
-            columns: layout.columns(),
-            triangle: &mut self.triangle,
+            columns: width,
+            triangle: &mut self.labels[..row_start(width + 1)],
         }
+    }
+}
+
+/// Factors a triangle of cross-products, and gives what is left of `before`.
+#[inline(always)]
+fn eliminate<S: Simd>(
+    simd: S,
+    triangle: &mut [Lanes<S>],
+    floors: &[f64],
+    before: Residuals<S>,
+    work: &mut [Lanes<S>],
+) -> Residuals<S> {
+    for (column, &floor) in floors.iter().enumerate() {
+        let diagonal = &mut triangle[row_start(column) + column];
+        *diagonal = diagonal.simd_gt(floor).select(*diagonal, Lanes::splat(simd, 0.0));
+    }
+    let mut factor = Factor {
+        simd,
+        columns: floors.len(),
+        triangle,
+    };
+    factor.decompose(work);
+    let mut inverse = LogProduct::new(simd);
+    for column in 0..floors.len() {
+        inverse.times(factor.triangle[row_start(column) + column]);
+    }
+    Residuals {
+        log_det: before.log_det - inverse.log(),
+        squares: factor.residual_squares(),
+        df: before.df - factor.rank(),
     }
 }

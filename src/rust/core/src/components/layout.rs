@@ -65,18 +65,19 @@ pub enum Effect {
     Sample,
 }
 
-type SparseRow = Vec<(usize, f64)>;
+/// Indices and their values.
+type Sparse = Vec<(usize, f64)>;
 
-/// The design. The normal equations hold the nuisance columns, then the label
-/// columns, then the values.
+/// The design: nuisance columns, which stay with the images, and label columns,
+/// which a relabelling moves and to which contrasts refer.
 #[derive(Debug, Clone)]
 pub struct Layout {
     pub(super) gels: Vec<Vec<usize>>,
     pub(super) own_sample: Vec<bool>,
     pub(super) effects: Vec<Effect>,
-    pub(super) nuisance: Vec<SparseRow>,
-    labels: Vec<SparseRow>,
-    /// For each column, the diagonal at or below which it is empty.
+    pub(super) nuisance: Vec<Sparse>,
+    labels: Vec<Sparse>,
+    /// For each nuisance and label column, the diagonal at or below which it is empty.
     pub(super) floors: Vec<f64>,
 }
 
@@ -96,6 +97,7 @@ impl Layout {
     ) -> Result<Self> {
         check_len("samples", gel.len(), own_sample.len())?;
         check_len("effects", nuisance.ncols(), effects.len())?;
+        check_len("labels", labels.ncols().max(1), labels.ncols())?;
         let mut floors = Vec::new();
         for matrix in [nuisance.view(), labels.view()] {
             check_len("design", gel.len(), matrix.nrows())?;
@@ -120,68 +122,52 @@ impl Layout {
         self.own_sample.len()
     }
 
-    pub(super) fn columns(&self) -> usize {
-        self.floors.len()
+    pub(super) fn label_columns(&self) -> usize {
+        self.floors.len() - self.effects.len()
     }
 
-    /// With `V` the covariance of gels and images alone, a spot's pieces are a row
-    /// of `V⁻¹ [nuisance y]` for each image, then the lower triangle of each gel's
-    /// block of `V⁻¹`. Gives the length of such a row.
-    pub(super) fn stride(&self) -> usize {
-        self.effects.len() + 1
+    /// The number of entries in the lower triangles of all the gels' blocks.
+    pub(super) fn pairs(&self) -> usize {
+        self.gels.iter().map(|gel| row_start(gel.len())).sum()
     }
 
-    pub(super) fn pieces(&self) -> usize {
-        let blocks: usize = self.gels.iter().map(|gel| row_start(gel.len())).sum();
-        self.images() * self.stride() + blocks
-    }
-
-    /// The recipe when image `i` takes the labels of image `relabelling[i]`.
+    /// The labels when image `i` takes those of image `relabelling[i]`.
     pub(super) fn recipe(&self, relabelling: &[usize]) -> Recipe {
-        let (first, last) = (self.effects.len(), self.columns());
         let labels = |image: usize| &self.labels[relabelling[image]];
-        let mut terms = Vec::new();
+        let mut columns = vec![Vec::new(); self.label_columns()];
         for image in 0..self.images() {
-            for &(column, weight) in labels(image) {
-                let (row, pieces) = (row_start(first + column), image * self.stride());
-                terms.extend((0..first).map(|at| (row + at, pieces + at, weight)));
-                terms.push((row_start(last) + first + column, pieces + first, weight));
+            for &(column, x) in labels(image) {
+                columns[column].push((image, x));
             }
         }
-        let mut block = self.images() * self.stride();
+        let mut products = vec![Vec::new(); row_start(columns.len())];
+        let mut block = 0;
         for gel in &self.gels {
             for (a, &left) in gel.iter().enumerate() {
                 for (b, &right) in gel.iter().enumerate() {
-                    let piece = block + row_start(a.max(b)) + a.min(b);
+                    let pair = block + row_start(a.max(b)) + a.min(b);
                     for &(row, x) in labels(left) {
-                        let lower = labels(right).iter().filter(|&&(column, _)| column <= row);
-                        terms.extend(lower.map(|&(column, y)| {
-                            (row_start(first + row) + first + column, piece, x * y)
-                        }));
+                        for &(column, y) in labels(right).iter().filter(|cell| cell.0 <= row) {
+                            products[row_start(row) + column].push((pair, x * y));
+                        }
                     }
                 }
             }
             block += row_start(gel.len());
         }
-        terms.sort_by_key(|&(entry, ..)| entry);
-        let sum = |terms: &[(usize, usize, f64)]| Sum {
-            entry: terms[0].0,
-            terms: terms.iter().map(|&(_, piece, by)| (piece, by)).collect(),
-        };
-        terms.chunk_by(|a, b| a.0 == b.0).map(sum).collect()
+        Recipe { columns, products }
     }
 }
 
-/// One entry of the normal equations, as a weighted sum of a spot's pieces.
-pub(super) struct Sum {
-    pub entry: usize,
-    pub terms: Vec<(usize, f64)>,
+/// One arrangement of the labels `X`, without its zeros.
+pub(super) struct Recipe {
+    /// The images in each column.
+    pub columns: Vec<Sparse>,
+    /// The lower triangle of `X' V⁻¹ X`, as sums over the pairs of images on a gel.
+    pub products: Vec<Sparse>,
 }
 
-/// The entries of the normal equations that depend on the labels and are not zero.
-pub(super) type Recipe = Vec<Sum>;
-
-fn sparse_rows(matrix: ArrayView2<f64>) -> Vec<SparseRow> {
+fn sparse_rows(matrix: ArrayView2<f64>) -> Vec<Sparse> {
     let nonzero = |&(_, value): &(usize, f64)| value != 0.0;
     matrix
         .outer_iter()

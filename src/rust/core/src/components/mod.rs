@@ -7,13 +7,14 @@
 
 mod equations;
 mod layout;
+mod log_product;
 mod posterior;
 mod prior;
 
 use ndarray::{Array2, ArrayView2, Axis, ShapeBuilder};
 use rayon::prelude::*;
 
-use equations::{Equations, Spots};
+use equations::{Equations, Spots, Work};
 use layout::Recipe;
 pub use layout::{Effect, Layout, Split};
 use posterior::Mixture;
@@ -24,7 +25,7 @@ use crate::error::{check_finite, check_len};
 use crate::linear::Contrast;
 use crate::moderation::KeepRule;
 use crate::permutation::{Model, Relabellings, Shape};
-use crate::simd::{LANES, Lanes, Pack, SimdBase, vectorized};
+use crate::simd::{LANES, Pack, SimdBase, vectorized};
 
 const GROUPS_PER_TASK: usize = 32;
 
@@ -55,12 +56,12 @@ impl<'a> Data<'a> {
         let [log_det, squares, df] = self.tabulate(self.splits.len(), |first, out| {
             vectorized!(simd => {
                 let mut equations = Equations::new(simd, layout);
-                let mut work = vec![Lanes::splat(simd, 0.0); layout.columns()];
+                let mut work = Work::new(simd, layout);
                 for (group, out) in out.chunks_mut(self.splits.len()).enumerate() {
                     let spots = Spots::load(simd, &self.values, first + group * LANES);
                     for (&split, out) in self.splits.iter().zip(out) {
                         equations.absorb(layout, split, &spots, &mut work);
-                        let fit = equations.solve(layout, &recipe, &mut work);
+                        let fit = equations.solve(layout, &recipe, layout.label_columns(), &mut work);
                         *out = [fit.log_det.to_array(), fit.squares.to_array(), fit.df.to_array()];
                     }
                 }
@@ -116,7 +117,7 @@ pub struct Tests {
 }
 
 impl<'a> Analysis<'a> {
-    /// `contrasts` has a row for each nuisance column, then each label column.
+    /// `contrasts` has a row for each label column.
     /// `effects` is the variance of real changes in each contrast, for the lods.
     ///
     /// # Errors
@@ -132,7 +133,7 @@ impl<'a> Analysis<'a> {
         check_len("effects", contrasts.ncols(), effects.len())?;
         check_finite("effects", effects)?;
         Ok(Self {
-            contrasts: Contrast::all(contrasts, data.layout.columns())?,
+            contrasts: Contrast::all(contrasts, data.layout.label_columns())?,
             data,
             prior,
             effects: effects.to_vec(),

@@ -1,10 +1,10 @@
 //! A contrast's posterior: a t distribution under each split, averaged over splits.
 
 use super::Analysis;
-use super::equations::{Equations, Spots};
-use super::layout::Sum;
+use super::equations::{Equations, Residuals, Spots, Work};
+use super::layout::Recipe;
 use super::prior::{Belief, normalize};
-use crate::simd::{Lanes, Mask, Select, Simd, SimdBase, SimdFloat, SimdMask, ln};
+use crate::simd::{Lanes, Select, Simd, SimdBase, SimdFloat, ln};
 
 /// The prior odds that a spot has changed, as in limma.
 const PRIOR_ODDS: f64 = 0.01 / 0.99;
@@ -37,11 +37,12 @@ pub struct Mixture<'a, 'data, S: Simd> {
     equations: Vec<Equations<S>>,
     covariates: Vec<Lanes<S>>,
     beliefs: Vec<Belief<S>>,
+    residuals: Vec<Residuals<S>>,
     /// The posterior probability of each split.
     shares: Vec<Lanes<S>>,
     /// The posterior sum of squares under each split.
     squares: Vec<Lanes<S>>,
-    work: Vec<Lanes<S>>,
+    work: Work<S>,
     posteriors: Vec<Posterior<S>>,
 }
 
@@ -56,9 +57,10 @@ impl<'a, 'data, S: Simd> Mixture<'a, 'data, S> {
             equations: (0..splits).map(|_| Equations::new(simd, layout)).collect(),
             covariates: Vec::new(),
             beliefs: Vec::new(),
+            residuals: Vec::new(),
             shares: vec![zero; splits],
             squares: vec![zero; splits],
-            work: vec![zero; layout.columns()],
+            work: Work::new(simd, layout),
             posteriors: Vec::new(),
         }
     }
@@ -76,21 +78,34 @@ impl<'a, 'data, S: Simd> Mixture<'a, 'data, S> {
 
     /// Fits one arrangement of the labels, and gives each contrast's posterior.
     #[inline(always)]
-    pub fn solve(&mut self, recipe: &[Sum]) -> &[Posterior<S>] {
-        let Analysis { data, prior, rule, .. } = self.analysis;
-        let mut df = Lanes::splat(self.simd, 0.0);
-        for (split, equations) in self.equations.iter_mut().enumerate() {
-            let residuals = equations.solve(&data.layout, recipe, &mut self.work);
-            let belief = &self.beliefs[split];
-            self.shares[split] = belief.update(self.simd, prior.df, &residuals).0;
-            self.squares[split] = belief.squares + residuals.squares;
-            df = residuals.df;
+    pub fn solve(&mut self, recipe: &Recipe) -> &[Posterior<S>] {
+        // Two to four conditions get loops of a known length.
+        match recipe.columns.len() {
+            1 => self.solve_with(recipe, 1),
+            2 => self.solve_with(recipe, 2),
+            3 => self.solve_with(recipe, 3),
+            width => self.solve_with(recipe, width),
         }
+        &self.posteriors
+    }
+
+    #[inline(always)]
+    fn solve_with(&mut self, recipe: &Recipe, width: usize) {
+        let Analysis { data, prior, rule, .. } = self.analysis;
+        self.residuals.clear();
+        for equations in &mut self.equations {
+            self.residuals.push(equations.solve(&data.layout, recipe, width, &mut self.work));
+        }
+        for (split, (belief, residuals)) in self.beliefs.iter().zip(&self.residuals).enumerate() {
+            self.shares[split] = belief.update(self.simd, prior.df, residuals).0;
+            self.squares[split] = belief.squares + residuals.squares;
+        }
+        let df = self.residuals[0].df;
         normalize(self.simd, &mut self.shares);
         self.posteriors.clear();
         let mut kept = df.simd_ge(rule.min_df);
         for contrast in 0..self.analysis.contrasts.len() {
-            let posterior = self.average(contrast, df + prior.df);
+            let posterior = self.average(contrast, width, df + prior.df);
             if rule.every_contrast {
                 kept &= posterior.value.is_finite();
             }
@@ -99,27 +114,24 @@ impl<'a, 'data, S: Simd> Mixture<'a, 'data, S> {
         for Posterior { value, lods, .. } in &mut self.posteriors {
             *lods = (kept & value.is_finite()).select(*lods, Lanes::splat(self.simd, f64::NAN));
         }
-        &self.posteriors
     }
 
     /// The t distribution has the average's mean and variance, and its scale comes
     /// from the mean precision. So splits that disagree cost degrees of freedom.
     #[inline(always)]
-    fn average(&mut self, index: usize, df: Lanes<S>) -> Posterior<S> {
+    fn average(&mut self, index: usize, width: usize, df: Lanes<S>) -> Posterior<S> {
         let analysis = self.analysis;
         let contrast = &analysis.contrasts[index];
-        let first = contrast.leading_zeros();
+        let work = &mut self.work.row[..width];
         let [mut mean, mut second, mut spread, mut precision] = [Lanes::splat(self.simd, 0.0); 4];
-        let mut estimable = Mask::splat(self.simd, true);
+        let estimable = self.equations[0].factor(width).estimate(contrast, 0, work).estimable;
         for (split, equations) in self.equations.iter_mut().enumerate() {
-            let factor = equations.factor(&analysis.data.layout);
-            let estimate = factor.estimate(contrast, first, &mut self.work);
+            let estimate = equations.factor(width).estimate(contrast, 0, work);
             let (share, scatter) = (self.shares[split], self.squares[split] * estimate.unscaled);
             mean = share.mul_add(estimate.value, mean);
             second = (share * estimate.value).mul_add(estimate.value, second);
             spread = share.mul_add(scatter, spread);
             precision += share / scatter;
-            estimable &= estimate.estimable;
         }
         // With ν df and scale² v, a t has variance v ν / (ν - 2).
         let lost = (df - 2.0).max(0.0) * (-(spread * precision).recip() + 1.0);

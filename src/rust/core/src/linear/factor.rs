@@ -77,14 +77,8 @@ impl<S: Simd> Factor<'_, S> {
     /// one entry per column.
     #[inline(always)]
     pub fn decompose(&mut self, work: &mut [Lanes<S>]) {
-        self.decompose_rows(0..self.columns + 1, work);
-    }
-
-    /// The same for some rows, when those before them hold their factors already.
-    #[inline(always)]
-    pub fn decompose_rows(&mut self, rows: std::ops::Range<usize>, work: &mut [Lanes<S>]) {
         let zero = Lanes::splat(self.simd, 0.0);
-        for row in rows {
+        for row in 0..self.columns + 1 {
             let start = row_start(row);
             let diagonal = self.triangle[start + row];
             let mut pivot = diagonal;
