@@ -1,0 +1,50 @@
+# How one pipeline did on one experiment, and on a scenario.
+
+# Discoveries are by Benjamini and Hochberg's rule at 5%, within each contrast.
+score <- function(result, x) {
+  truth <- vapply(strsplit(colnames(result$log2_fc), " - "), function(pair) {
+    effects <- fData(x)[paste0("effect_", pair)]
+    effects[[1]] - effects[[2]]
+  }, numeric(nrow(x)))
+  null <- truth == 0
+  found <- apply(result$p, 2, stats::p.adjust, "BH") <= 0.05
+  found[is.na(found)] <- FALSE
+  covered <- 2 * stats::pt(-abs(result$log2_fc - truth) / result$se, result$df) > 0.05
+  100 * c(
+    fdp = mean(colSums(found & null) / pmax(1, colSums(found))),
+    power = mean(found[!null]),
+    size = mean(result$p[null] < 0.05, na.rm = TRUE),
+    tail = mean(result$p[null] < 0.001, na.rm = TRUE),
+    coverage = mean(covered, na.rm = TRUE),
+    coverage_changed = mean(covered[!null], na.rm = TRUE)
+  )
+}
+
+# One row for each pipeline that suits the design: the means over experiments and
+# their Monte Carlo errors. `runs` gives each pipeline's number of experiments.
+run_scenario <- function(scenario, runs) {
+  scores <- list()
+  for (experiment in seq_len(max(runs))) {
+    # Each experiment has its own seed, whichever pipelines or scenarios are run.
+    set.seed(strtoi(substr(rlang::hash(scenario_name(scenario)), 1, 7), 16) + experiment)
+    x <- scenario$make()
+    for (name in names(which(runs >= experiment))) {
+      if (!pipelines[[name]]$needs(x)) next
+      result <- suppressWarnings(suppressMessages(pipelines[[name]]$run(x)))
+      scores[[name]] <- rbind(scores[[name]], score(result, x))
+    }
+  }
+  do.call(rbind, unname(Map(function(name, scores) {
+    errors <- apply(scores, 2, stats::sd, na.rm = TRUE) / sqrt(nrow(scores))
+    names(errors) <- paste0(names(errors), "_error")
+    figures <- c(colMeans(scores, na.rm = TRUE), errors)
+    data.frame(
+      scenario[c("part", "design", "variant", "changed")], pipeline = name,
+      experiments = nrow(scores), t(round(figures, 3))
+    )
+  }, names(scores), scores)))
+}
+
+scenario_name <- function(scenario) {
+  paste(scenario$part, scenario$design, scenario$variant, sep = "; ")
+}
