@@ -96,13 +96,7 @@ array_smoother <- function(smooth, accessors, groups, ...) {
 }
 
 need_marray <- function(object, name) {
-  if (!requireNamespace("marray", quietly = TRUE)) {
-    dige_abort(c(
-      "marray's objects need the package marray, which is not installed.",
-      i = "Install it with {.code BiocManager::install(\"marray\")}, or call
-           {.fn ma2D} or {.fn maLoess} on vectors."
-    ), "package")
-  }
+  need_package("marray", "Normalising a marray object")
   if (!is(object, "marrayRaw") && !is(object, "marrayNorm")) {
     refuse_argument(name, "a marrayRaw or marrayNorm object", object)
   }

@@ -20,6 +20,7 @@ use crate::{Error, Result};
 mod basis;
 mod local;
 mod metric;
+mod moments;
 mod select;
 mod shuffle;
 mod singular;

@@ -22,15 +22,14 @@ fn split<S: Simd>(
     mass: impl Iterator<Item = f64>,
     pivot: Lanes<S>,
 ) -> Split<S> {
-    let mut count = Lanes::splat(simd, 0.0);
-    let mut below = count;
-    let mut above = Lanes::splat(simd, f64::INFINITY);
+    let (zero, infinity) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, f64::INFINITY));
+    let (mut count, mut below, mut above) = (zero, zero, infinity);
     for (value, mass) in values.iter().zip(mass) {
         let value = value.load(simd);
         let within = value.simd_le(pivot);
-        count = within.select(count + mass, count);
-        below = within.select(below.max(value), below);
-        above = within.select(above, above.min(value));
+        count += within.select(Lanes::splat(simd, mass), zero);
+        below = below.max(within.select(value, zero));
+        above = above.min(within.select(infinity, value));
     }
     Split {
         count,

@@ -3,8 +3,9 @@
 use rayon::prelude::*;
 
 use super::basis::Basis;
-use super::local::{Fitter, SiteSums};
+use super::local::Fitter;
 use super::metric::Metric;
+use super::moments::SiteSums;
 use super::select::median;
 use super::tiles::{TILES_PER_TASK, Tile, Window, tiles};
 use super::tree::Tree;

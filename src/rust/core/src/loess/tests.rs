@@ -38,7 +38,7 @@ fn brute_force(data: Data, column: usize, span: f64, degree: usize) -> Vec<f64> 
                 weight: (1.0 - (distance(point) / radius).min(1.0).powi(3)).powi(3),
                 value,
             });
-        intercept(&basis.powers[..basis.coefficients], observations)
+        intercept(&basis.powers, observations)
     };
     points.iter().map(fit_at).collect()
 }

@@ -17,12 +17,25 @@ pub struct Tile {
     pub centre: [Pack; 2],
     /// Each neighbourhood's squared radius.
     pub radius: Pack,
-    /// The sites inside any of the neighbourhoods. Stretches take memory in
-    /// proportion to the perimeter rather than the area.
-    pub neighbours: Vec<Range<u32>>,
+    /// The sites inside any of the neighbourhoods: a first site, and a bit for it
+    /// and each of the next 63. A list would take gigabytes for wide spans.
+    neighbours: Vec<(u32, u64)>,
 }
 
 impl Tile {
+    /// Fills `sites` with the neighbours' indices.
+    #[inline(always)]
+    pub fn list_neighbours(&self, sites: &mut Vec<u32>) {
+        sites.clear();
+        for &(first, mut bits) in &self.neighbours {
+            sites.extend((0..bits.count_ones()).map(|_| {
+                let site = first + bits.trailing_zeros();
+                bits &= bits - 1;
+                site
+            }));
+        }
+    }
+
     /// A site's offset from each point, and its squared distance.
     #[inline(always)]
     pub fn offset<S: Simd>(centre: [Lanes<S>; 2], site: Point) -> ([Lanes<S>; 2], Lanes<S>) {
@@ -85,18 +98,20 @@ impl Candidates {
         let mass = self.mass.iter().copied();
         let radius = smallest(simd, distances, mass, window.count, bracket) * window.stretch;
 
-        let mut inside = 0;
-        for (index, distance) in distances.iter().enumerate() {
-            self.sites[inside] = self.sites[index];
-            inside += usize::from(distance.load(simd).simd_lt(radius).any_true());
+        let mut neighbours = Vec::with_capacity(kept / 64 + 8);
+        let (mut first, mut bits) = (0, 0);
+        for (&site, distance) in self.sites.iter().zip(distances) {
+            if site - first >= u64::BITS {
+                neighbours.push((first, bits));
+                (first, bits) = (site, 0);
+            }
+            bits |= u64::from(distance.load(simd).simd_lt(radius).any_true()) << (site - first);
         }
-        let neighbours = self.sites[..inside].chunk_by(|a, b| a + 1 == *b);
+        neighbours.push((first, bits));
         Tile {
             centre,
             radius: Pack(radius.to_array()),
-            neighbours: neighbours
-                .map(|run| run[0]..run[0] + run.len() as u32)
-                .collect(),
+            neighbours,
         }
     }
 
