@@ -56,16 +56,28 @@ dye_surfaces <- function(x, span = NULL, method = '"sc2d"') {
   }
   gels <- gels[lengths(gels) > 1]
   images <- unlist(gels, use.names = FALSE)
-  means <- vapply(gels, function(images) {
-    .rowSums(values[, images], nrow(values), length(images)) / length(images)
-  }, numeric(nrow(values))) |> matrix(nrow(values))
   wanted <- some_columns(values, images)
-  differences <- wanted - means[, rep(seq_along(gels), lengths(gels))]
-  colnames(differences) <- rep(names(gels), lengths(gels))
+  gel <- rep(seq_along(gels), lengths(gels))
+  differences <- wanted - complete_means(values, gels)[, gel]
+  dimnames(differences) <- list(NULL, names(gels)[gel])
   at <- lapply(image_positions(x), some_columns, images)
-  surfaces <- array(0, dim(values), dimnames(values))
-  surfaces[, images] <- spot_surfaces(at, differences, span, method, wanted)
+  surfaces <- spot_surfaces(at, differences, span, method, wanted)
+  # Images that were left out take a column of zeros.
+  column <- match(seq_len(ncol(values)), images, nomatch = length(images) + 1L)
+  if (length(images) < ncol(values)) surfaces <- cbind(surfaces, 0)
+  surfaces <- some_columns(surfaces, column)
+  dimnames(surfaces) <- dimnames(values)
   surfaces
+}
+
+# Each spot's mean over each set of columns; NA unless it is in all of them.
+# rowMeans() is several times slower on missing values.
+complete_means <- function(values, sets) {
+  means <- vapply(sets, function(columns) {
+    Reduce(`+`, lapply(columns, function(j) values[, j])) / length(columns)
+  }, numeric(nrow(values)), USE.NAMES = FALSE)
+  dim(means) <- c(nrow(values), length(sets))
+  means
 }
 
 some_columns <- function(values, columns) {
@@ -88,9 +100,12 @@ image_positions <- function(x) {
   spots <- fData(x)
   lapply(c(x = "x", y = "y"), function(axis) {
     own <- x@assayData[[axis]]
-    master <- matrix(as.double(spots[[axis]]), nrow(spots), length(x$gel))
-    known <- !is.na(own)
-    if (is.null(own)) master else replace(master, known, own[known])
+    master <- as.double(spots[[axis]])
+    if (is.null(own)) {
+      return(matrix(master, length(master), length(x$gel)))
+    }
+    unknown <- which(is.na(own))
+    replace(own, unknown, master[(unknown - 1L) %% length(master) + 1L])
   })
 }
 

@@ -31,8 +31,9 @@ surface_input <- function(image) {
 }
 inputs <- lapply(seq_len(ncol(gels)), surface_input)
 
+# A gel's three dyes take the peer equally long, so one is timed.
 race(
-  paste("`\"sc2d\"`, 14 gels, against", peer, "(one image a gel, times 3)"),
+  paste("`\"sc2d\"`, 14 gels, against 42 calls of", peer),
   function() lapply(inputs[gels$dye == "Cy5"], do.call, what = surface),
   function() dige_normalize(gels, "sc2d"),
   floor = 100, goal = 300, peer_parts = 3
@@ -46,19 +47,24 @@ race(
   floor = 50, goal = 100
 )
 
-# Complete gels, as in Engelen's paper, whose Table 1 fits two samples a gel.
+# Complete gels, as in Engelen's paper. The peer's time grows with the square of
+# the channels in a surface: one for the standard, two for the samples.
 design <- data.frame(
-  gel = rep(1:2, each = 2), dye = c("Cy3", "Cy5"), condition = c("A", "B")
+  gel = rep(1:2, each = 3), dye = c("Cy2", "Cy3", "Cy5"),
+  condition = c("pool", "A", "B")
 )
 pair <- simulate_dige(2000, design, missing = 0)
-residuals <- c(exprs(pair)[, 1:2] - exprs(pair)[, 3:4]) / 2
-shuffles <- 2000
-race(
-  "spatial test, 2,000 spots, 2 gels of 2,000 shuffles, against stats::loess",
-  function() {
-    spots <- fData(pair)[rep(sample(2000), 2), ]
-    stats::sd(robust_loess(spots$x, spots$y, residuals, 0.1))
-  },
-  function() dige_spatial_test(pair, shuffles),
-  floor = 500, goal = 2000, peer_parts = 2 * shuffles
-)
+residuals <- (exprs(pair)[, 1:3] - exprs(pair)[, 4:6]) / 2
+shuffles <- 1000
+for (channels in c("samples", "standard")) {
+  own <- if (channels == "standard") 1 else 2:3
+  race(
+    paste0("spatial test, 2,000 spots, ", channels, ", against stats::loess"),
+    function() {
+      spots <- fData(pair)[rep(sample(2000), length(own)), ]
+      stats::sd(robust_loess(spots$x, spots$y, c(residuals[, own]), 0.1))
+    },
+    function() dige_spatial_test(pair, shuffles, channels = channels),
+    floor = 500, goal = 2000, peer_parts = 2 * shuffles
+  )
+}

@@ -40,3 +40,18 @@ spatial_set <- function(design, n = 220, x = runif(n), y = runif(n), holes = 0) 
   values <- with_holes(same_sample_values(n, design), holes)
   set_from(values, design, x = x, y = y)
 }
+
+# "sc2d" by stats::loess, image by image.
+plain_sc2d <- function(x, span = NULL) {
+  values <- exprs(x)
+  for (images in split(seq_len(ncol(x)), x$gel)) {
+    differences <- values[, images] - rowMeans(values[, images])
+    for (k in seq_along(images)) {
+      own <- min(1, 100 / sum(!is.na(differences[, k])))
+      values[, images[k]] <- values[, images[k]] - direct_loess(
+        positions_on(x, images[k]), differences[, k], c(span, own)[1]
+      )
+    }
+  }
+  values
+}

@@ -1,17 +1,3 @@
-plain_sc2d <- function(x, span = NULL) {
-  values <- exprs(x)
-  for (images in split(seq_len(ncol(x)), x$gel)) {
-    differences <- values[, images] - rowMeans(values[, images])
-    for (k in seq_along(images)) {
-      own <- min(1, 100 / sum(!is.na(differences[, k])))
-      values[, images[k]] <- values[, images[k]] - direct_loess(
-        positions_on(x, images[k]), differences[, k], c(span, own)[1]
-      )
-    }
-  }
-  values
-}
-
 test_that("sc2d equals stats::loess, with holes and any number of dyes", {
   withr::local_seed(1)
   design <- rbind(

@@ -161,12 +161,8 @@ impl Moments {
                 over.sums.weight[site].0[0],
                 over.sums.weighted_value[site].0[0],
             );
-            for term in 0..T {
-                left[term] = terms[term].mul_add(weight, left[term]);
-            }
-            for term in 0..P {
-                right[term] = terms[term].mul_add(value, right[term]);
-            }
+            accumulate(&mut left, &terms, weight);
+            accumulate(&mut right, &terms, value);
         }
         self.left.set(left);
         self.right.set(right);
@@ -183,8 +179,8 @@ impl Moments {
         let stored = &mut self.terms[..T];
         for (k, &site) in (0..BLOCK).zip(block) {
             let terms = tricube.terms::<D, T>(over.sites[site as usize]);
-            for term in 0..T {
-                stored[term][k].store(terms[term]);
+            for (stored, term) in stored.iter_mut().zip(terms) {
+                stored[k].store(term);
             }
         }
     }
@@ -246,9 +242,7 @@ fn multiply<S: Simd, const R: usize>(
             terms[2][k].load(simd),
         ];
         for (sums, &value) in sums.iter_mut().zip(&data[site as usize].0[lane..lane + R]) {
-            for (sum, term) in sums.iter_mut().zip(terms) {
-                *sum = term.mul_add(value, *sum);
-            }
+            accumulate(sums, &terms, value);
         }
     }
     for (totals, sums) in totals[..R].iter_mut().zip(sums) {
@@ -257,4 +251,11 @@ fn multiply<S: Simd, const R: usize>(
         }
     }
     R
+}
+
+#[inline(always)]
+fn accumulate<S: Simd>(sums: &mut [Lanes<S>], terms: &[Lanes<S>], factor: f64) {
+    for (sum, term) in sums.iter_mut().zip(terms) {
+        *sum = term.mul_add(factor, *sum);
+    }
 }
