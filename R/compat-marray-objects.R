@@ -9,14 +9,16 @@
 #' puts `library(dige)` after it.
 #'
 #' @param mbatch A `marrayRaw` or `marrayNorm` object.
-#' @param norm The method, or its first letter: a loess curve on intensity within
-#'   each print tip, nothing, the median, one loess curve, a loess surface within
-#'   each print tip, or the first followed by scaling with each print tip's MAD.
-#' @param Mloc,Mscale Whether the result keeps the location and scale corrections.
+#' @param norm The method, or its first letter: a loess curve on intensity
+#'   within each print tip, nothing, the median, one loess curve, a loess
+#'   surface within each print tip, or the first followed by scaling with each
+#'   print tip's MAD.
+#' @param Mloc,Mscale Whether the result keeps the location and scale
+#'   corrections.
 #' @param echo Whether to print the number of each array as it is normalised.
 #' @param x,y,z,g The names of the accessors that give the arguments of
-#'   [maLoess()] or [ma2D()]. Groups that are not a name, such as `NULL`, make one
-#'   group.
+#'   [maLoess()] or [ma2D()]. Groups that are not a name, such as `NULL`, make
+#'   one group.
 #' @inheritParams ma2D
 #' @return `maNorm()` gives a `marrayNorm` object. `maNormLoess()` and
 #'   `maNorm2D()` give a function for the `f.loc` of marray's `maNormMain()`: it

@@ -4,19 +4,19 @@
 #' have the arguments of marray's functions of the same names, give the same
 #' numbers to 1e-8, and do not need marray.
 #'
-#' `ma2D()` and `maLoess()` equal [stats::loess()] of degree 1, with the symmetric
-#' family, five iterations and a direct surface; `ma2D()` divides each coordinate
-#' by its trimmed SD. Points that are missing, infinite or outside `subset` take
-#' no part in a fit. `ma2D()` gives a value wherever there is a position, and
-#' `maLoess()` only where there is a response too.
+#' `ma2D()` and `maLoess()` equal [stats::loess()] of degree 1, with the
+#' symmetric family, five iterations and a direct surface; `ma2D()` divides each
+#' coordinate by its trimmed SD. Points that are missing, infinite or outside
+#' `subset` take no part in a fit. `ma2D()` gives a value wherever there is a
+#' position, and `maLoess()` only where there is a response too.
 #'
 #' @section Differences from marray:
-#' * marray's `maLoess()` fits a random 2,000 points when a single group has more.
-#'   Here all are used, so the result is the same each time.
+#' * marray's `maLoess()` fits a random 2,000 points when a single group has
+#'   more. Here all are used, so the result is the same each time.
 #' * Arguments in `...` have no effect in marray. They have none here, and a
 #'   warning says so.
-#' * There is a warning when a span holds fewer than five points, so that the fit
-#'   follows the noise, and when a group makes every scaled MAD missing or
+#' * There is a warning when a span holds fewer than five points, so that the
+#'   fit follows the noise, and when a group makes every scaled MAD missing or
 #'   infinite.
 #' * Where marray's loess stops, there is a result: NA for a point with no group
 #'   and for a group with no usable point, and a fit along the other coordinate
@@ -34,8 +34,8 @@
 #' @param span The share of a group's points in each local fit.
 #' @param geo Whether to divide each MAD by the geometric mean of all of them.
 #' @param ... Not used.
-#' @return A numeric vector with one value for each point: the fit, or its group's
-#'   median or MAD.
+#' @return A numeric vector with one value for each point: the fit, or its
+#'   group's median or MAD.
 #' @seealso [maNorm()] for marray's objects, and [dige-dropins].
 #' @examples
 #' x <- runif(500)

@@ -15,10 +15,11 @@
 #'   counts as a condition; `channels = "samples"` or `"standard"` fits the
 #'   surface to those images only. A value with no replicate has no residual: it
 #'   is corrected, but does not shape the surface. See [dige_spatial_test()].
-#' * `"standard"` subtracts from each spot on a gel the standard's departure from
-#'   its mean over the gels. Ratios within a gel stay as they are, so the standard
-#'   ends up the same on all gels. A spot that a gel's standard lacks becomes
-#'   missing on that gel, with a warning. Several standards on a gel are averaged.
+#' * `"standard"` subtracts from each spot on a gel the standard's departure
+#'   from its mean over the gels. Ratios within a gel stay as they are, so the
+#'   standard ends up the same on all gels. A spot that a gel's standard lacks
+#'   becomes missing on that gel, with a warning. Several standards on a gel are
+#'   averaged.
 #'
 #' The setting `span` goes to every chosen method. To set it for only one, call
 #' `dige_normalize()` once for each.
@@ -100,7 +101,7 @@ spots_by_gel <- function(x, values) {
 }
 
 # One surface through all of each gel's columns of `residuals`.
-fit_gel_surfaces <- function(x, residuals, span) {
+fit_gel_surfaces <- function(x, residuals, span, wanted = exprs(x)) {
   gels <- images_by_gel(x)
   # A gel's images go one below the other, padded to the same length with NA.
   images <- unlist(lapply(gels, `[`, seq_len(max(lengths(gels)))))
@@ -112,7 +113,7 @@ fit_gel_surfaces <- function(x, residuals, span) {
   at <- image_positions(x)
   surfaces <- loess_fit(
     stack(at$x), stack(at$y), stack(residuals), span,
-    iterations = engelen_iterations, wanted = stack(exprs(x))
+    iterations = engelen_iterations, wanted = stack(wanted)
   )
   dim(surfaces) <- c(nrow(residuals), length(images))
   surfaces <- surfaces[, match(seq_along(x$gel), images), drop = FALSE]

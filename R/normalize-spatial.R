@@ -5,12 +5,12 @@
 #' [ma2D()]. The setting `span` is the share of a gel's spots in each local fit;
 #' by default it is whatever makes that 100 spots.
 #'
-#' * `"sc2d"` subtracts from each dye the surface of its difference from the mean
-#'   of the gel's dyes, however many there are. Only spots seen in every dye have
-#'   that mean, so they alone shape the surfaces; the others are corrected too.
-#'   Each image uses its own positions, if it has them. A gel with a single image
-#'   is left as it is, with a warning, and data with only such gels are refused:
-#'   `"sibr"` works there.
+#' * `"sc2d"` subtracts from each dye the surface of its difference from the
+#'   mean of the gel's dyes, however many there are. Only spots seen in every
+#'   dye have that mean, so they alone shape the surfaces; the others are
+#'   corrected too. Each image uses its own positions, if it has them. A gel
+#'   with a single image is left as it is, with a warning, and data with only
+#'   such gels are refused: `"sibr"` works there.
 #' * `"sc2d_quantile"` is `"sc2d"`, then `"sc_quantile"`.
 #' * `"loess2d_scale"` subtracts the surface from each gel's log ratio M, at the
 #'   mean of the two images' positions, then scales the gels as `"loess_scale"`

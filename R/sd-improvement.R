@@ -1,16 +1,16 @@
 #' How much a normalisation tightens the replicates
 #'
 #' Gives each spot's SD among the replicates of each condition, before and after
-#' a normalisation, as in Figure 3 of Engelen et al. (2010). A good normalisation
-#' makes most of the differences positive.
+#' a normalisation, as in Figure 3 of Engelen et al. (2010). A good
+#' normalisation makes most of the differences positive.
 #'
-#' Spots and images are matched by name, and both SDs use only the values that are
-#' in both sets, so that dropping values is not taken for an improvement. The
-#' standard is left out. A method that shrinks the whole scale, as `"vsn"` does
-#' for weak spots, shrinks real changes along with the SDs.
+#' Spots and images are matched by name, and both SDs use only the values that
+#' are in both sets, so that dropping values is not taken for an improvement.
+#' The standard is left out. A method that shrinks the whole scale, as `"vsn"`
+#' does for weak spots, shrinks real changes along with the SDs.
 #'
-#' @param before,after A [DigeSet], and the same one normalised. `after` may have
-#'   fewer spots or images.
+#' @param before,after A [DigeSet], and the same one normalised. `after` may
+#'   have fewer spots or images.
 #' @return A data frame with one row per `spot` and `condition` of `after`: the
 #'   number `n` of values, `sd_before` and `sd_after` in log2 units, and
 #'   `improvement`, the first minus the second. All three are NA if `n` is below

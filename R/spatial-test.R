@@ -12,9 +12,9 @@
 #' fitted to. It is compared with the SDs of `n` surfaces for which the spots
 #' have changed places. A spot's channels move together, and a spot changes
 #' places only with those that have a residual in the same channels, so the set
-#' of positions stays as it is. [set.seed()] makes the result reproducible, on any
-#' number of threads. Anything that makes neighbouring spots vary together counts
-#' as a trend, long trains of one protein included.
+#' of positions stays as it is. [set.seed()] makes the result reproducible, on
+#' any number of threads. Anything that makes neighbouring spots vary together
+#' counts as a trend, long trains of one protein included.
 #'
 #' The correlation is Pearson's, between a surface fitted to the standard alone
 #' and one fitted to the samples alone, at the standard's spots.
@@ -55,7 +55,7 @@ dige_spatial_test <- function(x, n = 10000, span = 0.1, channels = "all") {
   check_digeset(x)
   n <- check_count(n, min = 2, max = 1e7)
   residuals <- sibr_residuals(x, span, channels, "dige_spatial_test()")
-  surfaces <- replace(fit_gel_surfaces(x, residuals, span), is.na(residuals), NA)
+  surfaces <- fit_gel_surfaces(x, residuals, span, wanted = residuals)
   observed <- vapply(images_by_gel(x), function(images) {
     stats::sd(surfaces[, images], na.rm = TRUE)
   }, 0)

@@ -115,12 +115,12 @@ hexbin is not installed.
 \section{Differences from marray}{
 
 \itemize{
-\item marray's \code{maLoess()} fits a random 2,000 points when a single group has more.
-Here all are used, so the result is the same each time.
+\item marray's \code{maLoess()} fits a random 2,000 points when a single group has
+more. Here all are used, so the result is the same each time.
 \item Arguments in \code{...} have no effect in marray. They have none here, and a
 warning says so.
-\item There is a warning when a span holds fewer than five points, so that the fit
-follows the noise, and when a group makes every scaled MAD missing or
+\item There is a warning when a span holds fewer than five points, so that the
+fit follows the noise, and when a group makes every scaled MAD missing or
 infinite.
 \item Where marray's loess stops, there is a result: NA for a point with no group
 and for a group with no usable point, and a fit along the other coordinate

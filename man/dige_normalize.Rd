@@ -61,10 +61,11 @@ surface (\code{span}, 0.1), which is subtracted from every channel. The standard
 counts as a condition; \code{channels = "samples"} or \code{"standard"} fits the
 surface to those images only. A value with no replicate has no residual: it
 is corrected, but does not shape the surface. See \code{\link[=dige_spatial_test]{dige_spatial_test()}}.
-\item \code{"standard"} subtracts from each spot on a gel the standard's departure from
-its mean over the gels. Ratios within a gel stay as they are, so the standard
-ends up the same on all gels. A spot that a gel's standard lacks becomes
-missing on that gel, with a warning. Several standards on a gel are averaged.
+\item \code{"standard"} subtracts from each spot on a gel the standard's departure
+from its mean over the gels. Ratios within a gel stay as they are, so the
+standard ends up the same on all gels. A spot that a gel's standard lacks
+becomes missing on that gel, with a warning. Several standards on a gel are
+averaged.
 }
 
 The setting \code{span} goes to every chosen method. To set it for only one, call
@@ -117,12 +118,12 @@ These remove a dye's bias across the gel, with the robust loess surface of
 \code{\link[=ma2D]{ma2D()}}. The setting \code{span} is the share of a gel's spots in each local fit;
 by default it is whatever makes that 100 spots.
 \itemize{
-\item \code{"sc2d"} subtracts from each dye the surface of its difference from the mean
-of the gel's dyes, however many there are. Only spots seen in every dye have
-that mean, so they alone shape the surfaces; the others are corrected too.
-Each image uses its own positions, if it has them. A gel with a single image
-is left as it is, with a warning, and data with only such gels are refused:
-\code{"sibr"} works there.
+\item \code{"sc2d"} subtracts from each dye the surface of its difference from the
+mean of the gel's dyes, however many there are. Only spots seen in every
+dye have that mean, so they alone shape the surfaces; the others are
+corrected too. Each image uses its own positions, if it has them. A gel
+with a single image is left as it is, with a warning, and data with only
+such gels are refused: \code{"sibr"} works there.
 \item \code{"sc2d_quantile"} is \code{"sc2d"}, then \code{"sc_quantile"}.
 \item \code{"loess2d_scale"} subtracts the surface from each gel's log ratio M, at the
 mean of the two images' positions, then scales the gels as \code{"loess_scale"}

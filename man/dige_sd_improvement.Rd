@@ -7,8 +7,8 @@
 dige_sd_improvement(before, after)
 }
 \arguments{
-\item{before, after}{A \link{DigeSet}, and the same one normalised. \code{after} may have
-fewer spots or images.}
+\item{before, after}{A \link{DigeSet}, and the same one normalised. \code{after} may
+have fewer spots or images.}
 }
 \value{
 A data frame with one row per \code{spot} and \code{condition} of \code{after}: the
@@ -18,14 +18,14 @@ two.
 }
 \description{
 Gives each spot's SD among the replicates of each condition, before and after
-a normalisation, as in Figure 3 of Engelen et al. (2010). A good normalisation
-makes most of the differences positive.
+a normalisation, as in Figure 3 of Engelen et al. (2010). A good
+normalisation makes most of the differences positive.
 }
 \details{
-Spots and images are matched by name, and both SDs use only the values that are
-in both sets, so that dropping values is not taken for an improvement. The
-standard is left out. A method that shrinks the whole scale, as \code{"vsn"} does
-for weak spots, shrinks real changes along with the SDs.
+Spots and images are matched by name, and both SDs use only the values that
+are in both sets, so that dropping values is not taken for an improvement.
+The standard is left out. A method that shrinks the whole scale, as \code{"vsn"}
+does for weak spots, shrinks real changes along with the SDs.
 }
 \examples{
 x <- simulate_dige(400, "dye_swap")

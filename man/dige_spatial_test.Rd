@@ -51,9 +51,9 @@ The test's statistic is the SD of that surface over the values that it was
 fitted to. It is compared with the SDs of \code{n} surfaces for which the spots
 have changed places. A spot's channels move together, and a spot changes
 places only with those that have a residual in the same channels, so the set
-of positions stays as it is. \code{\link[=set.seed]{set.seed()}} makes the result reproducible, on any
-number of threads. Anything that makes neighbouring spots vary together counts
-as a trend, long trains of one protein included.
+of positions stays as it is. \code{\link[=set.seed]{set.seed()}} makes the result reproducible, on
+any number of threads. Anything that makes neighbouring spots vary together
+counts as a trend, long trains of one protein included.
 
 The correlation is Pearson's, between a surface fitted to the standard alone
 and one fitted to the samples alone, at the standard's spots.

@@ -34,8 +34,8 @@ and the response. For \code{maMed()} and \code{maMAD()}, the groups and the valu
 \item{geo}{Whether to divide each MAD by the geometric mean of all of them.}
 }
 \value{
-A numeric vector with one value for each point: the fit, or its group's
-median or MAD.
+A numeric vector with one value for each point: the fit, or its
+group's median or MAD.
 }
 \description{
 Robust loess surfaces and curves, medians and MADs, each within groups. They
@@ -43,21 +43,21 @@ have the arguments of marray's functions of the same names, give the same
 numbers to 1e-8, and do not need marray.
 }
 \details{
-\code{ma2D()} and \code{maLoess()} equal \code{\link[stats:loess]{stats::loess()}} of degree 1, with the symmetric
-family, five iterations and a direct surface; \code{ma2D()} divides each coordinate
-by its trimmed SD. Points that are missing, infinite or outside \code{subset} take
-no part in a fit. \code{ma2D()} gives a value wherever there is a position, and
-\code{maLoess()} only where there is a response too.
+\code{ma2D()} and \code{maLoess()} equal \code{\link[stats:loess]{stats::loess()}} of degree 1, with the
+symmetric family, five iterations and a direct surface; \code{ma2D()} divides each
+coordinate by its trimmed SD. Points that are missing, infinite or outside
+\code{subset} take no part in a fit. \code{ma2D()} gives a value wherever there is a
+position, and \code{maLoess()} only where there is a response too.
 }
 \section{Differences from marray}{
 
 \itemize{
-\item marray's \code{maLoess()} fits a random 2,000 points when a single group has more.
-Here all are used, so the result is the same each time.
+\item marray's \code{maLoess()} fits a random 2,000 points when a single group has
+more. Here all are used, so the result is the same each time.
 \item Arguments in \code{...} have no effect in marray. They have none here, and a
 warning says so.
-\item There is a warning when a span holds fewer than five points, so that the fit
-follows the noise, and when a group makes every scaled MAD missing or
+\item There is a warning when a span holds fewer than five points, so that the
+fit follows the noise, and when a group makes every scaled MAD missing or
 infinite.
 \item Where marray's loess stops, there is a result: NA for a point with no group
 and for a group with no usable point, and a fit along the other coordinate

@@ -41,23 +41,25 @@ maNorm2D(
 \arguments{
 \item{mbatch}{A \code{marrayRaw} or \code{marrayNorm} object.}
 
-\item{norm}{The method, or its first letter: a loess curve on intensity within
-each print tip, nothing, the median, one loess curve, a loess surface within
-each print tip, or the first followed by scaling with each print tip's MAD.}
+\item{norm}{The method, or its first letter: a loess curve on intensity
+within each print tip, nothing, the median, one loess curve, a loess
+surface within each print tip, or the first followed by scaling with each
+print tip's MAD.}
 
 \item{subset}{A logical or numeric index of the points to fit.}
 
 \item{span}{The share of a group's points in each local fit.}
 
-\item{Mloc, Mscale}{Whether the result keeps the location and scale corrections.}
+\item{Mloc, Mscale}{Whether the result keeps the location and scale
+corrections.}
 
 \item{echo}{Whether to print the number of each array as it is normalised.}
 
 \item{...}{Not used.}
 
 \item{x, y, z, g}{The names of the accessors that give the arguments of
-\code{\link[=maLoess]{maLoess()}} or \code{\link[=ma2D]{ma2D()}}. Groups that are not a name, such as \code{NULL}, make one
-group.}
+\code{\link[=maLoess]{maLoess()}} or \code{\link[=ma2D]{ma2D()}}. Groups that are not a name, such as \code{NULL}, make
+one group.}
 
 \item{w}{Prior weights, or \code{NULL}.}
 }

@@ -3,7 +3,8 @@
 robust_loess <- function(x, y, z, span, iterations = 4) {
   stats::fitted(stats::loess(
     z ~ x + y,
-    span = span, degree = 1, family = "symmetric", na.action = stats::na.exclude,
+    span = span, degree = 1, family = "symmetric",
+    na.action = stats::na.exclude,
     control = stats::loess.control("direct", iterations = iterations)
   ))
 }

@@ -1,13 +1,12 @@
 source("../testthat/helper-loess.R", local = TRUE)
 
-read_set <- function(name, file, ...) {
-  suppressMessages(
-    read_dige(data_file(name, file), data_file(name, "design.csv"), ...)
-  )
+with_design <- function(file, ...) {
+  design <- file.path(dirname(file), "design.csv")
+  suppressMessages(read_dige(file, design, ...))
 }
 
 test_that("sibr equals stats::loess on single images with real positions", {
-  x <- read_set("prostate", "prostate.txt", scale = "log2")
+  x <- with_design(data_file("prostate", "prostate.txt"), scale = "log2")
   expect_close(
     exprs(dige_normalize(x, "sibr")), exprs(x) - plain_sibr(x)$surfaces
   )
@@ -15,7 +14,9 @@ test_that("sibr equals stats::loess on single images with real positions", {
 })
 
 test_that("the spatial methods run on PDQuest's per-image positions", {
-  x <- suppressWarnings(read_set("rice", "rice_roots_exported.xlsx"))
+  x <- suppressWarnings(
+    with_design(data_file("rice", "rice_roots_exported.xlsx"))
+  )
   expect_close(exprs(dige_normalize(x, "sc2d")), plain_sc2d(x))
   x <- dige_normalize(x, "nlidr")
   expect_close(

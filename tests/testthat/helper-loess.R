@@ -36,7 +36,8 @@ plain_sibr <- function(x, fitted_to = TRUE, span = 0.1) {
 }
 
 # Same-sample gels with random positions.
-spatial_set <- function(design, n = 220, x = runif(n), y = runif(n), holes = 0) {
+spatial_set <- function(design, n = 220, x = runif(n), y = runif(n),
+                        holes = 0) {
   values <- with_holes(same_sample_values(n, design), holes)
   set_from(values, design, x = x, y = y)
 }

@@ -16,11 +16,13 @@ test_that("fits equal stats::loess for every degree, family and span", {
     positions <- positions[, seq_len(case$predictors), drop = FALSE]
     values <- with_holes(sin(positions[, 1] / 200) + rt(n, 3) / 5, 0.2)
     weights <- pmax(0, runif(n, -0.1, 3))
-    settings <- c(case[c("span", "degree", "iterations")], list(weights))
-    names(settings)[4] <- "weights"
+    arguments <- c(
+      list(positions, values, weights = weights),
+      case[c("span", "degree", "iterations")]
+    )
     expect_close(
-      do.call(fit_on, c(list(positions, values, wanted = numeric(n)), settings)),
-      do.call(direct_loess, c(list(positions, values), settings))
+      do.call(fit_on, c(arguments, list(wanted = numeric(n)))),
+      do.call(direct_loess, arguments)
     )
   }
 })

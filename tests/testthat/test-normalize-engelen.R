@@ -46,7 +46,8 @@ test_that("standard subtracts the standard's departure from its mean", {
   x <- spatial_set(design_from("PAB", "BPA", "AP"), 40, holes = 0.1)
   values <- exprs(x)
   pool <- values[, c(1, 5, 8)]
-  expected <- values - (pool - rowMeans(pool, na.rm = TRUE))[, rep(1:3, c(3, 3, 2))]
+  departure <- pool - rowMeans(pool, na.rm = TRUE)
+  expected <- values - departure[, rep(1:3, c(3, 3, 2))]
   expect_warning(
     after <- dige_normalize(x, "standard"),
     paste(sum(is.na(expected)) - sum(is.na(values)), "values"),

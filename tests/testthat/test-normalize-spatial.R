@@ -109,7 +109,10 @@ test_that("only the 2D methods remove a dye's spatial bias", {
     ratios <- values[, x$dye == "Cy5"] - values[, x$dye == "Cy3"]
     median(apply(ratios, 2, function(m) anova(lm(m ~ cell))$F[1]))
   }
-  for (method in c("none", "decyder", "decyder_pool", "sc_quantile", "nlidr")) {
+  for (method in c(
+    "none", "decyder", "decyder_pool", "kreil", "fodor", "loess_scale",
+    "sc_quantile", "nlidr"
+  )) {
     expect_gt(regional(method), 10)
   }
   for (method in c("sc2d", "sc2d_quantile", "loess2d_scale")) {

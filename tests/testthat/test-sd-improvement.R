@@ -22,5 +22,7 @@ test_that("unrelated sets, and sets without replicates, are refused", {
   x <- spatial_set(design_from("PAB", "PBA"), 10)
   expect_error(dige_sd_improvement(x[-3, ], x), class = "dige_error_argument")
   expect_error(dige_sd_improvement(x, exprs(x)), class = "dige_error_argument")
-  expect_error(dige_sd_improvement(x, x[, 1:3]), class = "dige_error_replicates")
+  expect_error(
+    dige_sd_improvement(x, x[, 1:3]), class = "dige_error_replicates"
+  )
 })
