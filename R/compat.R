@@ -85,8 +85,8 @@
 #' hexbin is not installed.
 #'
 #' @inheritSection ma2D Differences from marray
-#' @inheritSection vsn2 Differences from vsn
 #' @inheritSection vsn2 The two routes
+#' @inheritSection vsn2 Differences from vsn
 #'
 #' @name dige-dropins
 #' @return Each function gives what its namesake does.
