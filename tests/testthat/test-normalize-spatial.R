@@ -103,19 +103,19 @@ test_that("only the 2D methods remove a dye's spatial bias", {
   withr::local_seed(9)
   x <- simulate_dige(1000, "dye_swap", dye_spatial_sd = 0.3)
   cell <- interaction(cut(fData(x)$x, 4), cut(fData(x)$y, 4))
-  # The F statistic of regions of the gel, for each gel's log ratio.
+  # The typical gel's p-value for its log ratios differing by region.
   regional <- function(method) {
     values <- exprs(dige_normalize(x, method))
     ratios <- values[, x$dye == "Cy5"] - values[, x$dye == "Cy3"]
-    median(apply(ratios, 2, function(m) anova(lm(m ~ cell))$F[1]))
+    median(apply(ratios, 2, function(m) anova(lm(m ~ cell))[1, "Pr(>F)"]))
   }
   for (method in c(
     "none", "decyder", "decyder_pool", "kreil", "fodor", "loess_scale",
     "sc_quantile", "nlidr"
   )) {
-    expect_gt(regional(method), 10)
+    expect_lt(regional(method), 1e-10)
   }
   for (method in c("sc2d", "sc2d_quantile", "loess2d_scale")) {
-    expect_lt(regional(method), 2)
+    expect_gt(regional(method), 0.05)
   }
 })
