@@ -1,4 +1,4 @@
-use ndarray::{Array2, s};
+use ndarray::{Array2, Axis};
 
 use super::basis::Basis;
 use super::metric::Metric;
@@ -10,9 +10,10 @@ fn random(rng: &mut fastrand::Rng, rows: usize, columns: usize) -> Array2<f64> {
 }
 
 fn data<'a>(positions: &'a Array2<f64>, values: &'a Array2<f64>) -> Data<'a> {
+    let (x, y) = positions.view().split_at(Axis(1), 1);
     Data {
-        x: positions.slice(s![.., ..1]),
-        y: (positions.ncols() > 1).then(|| positions.slice(s![.., 1..])),
+        x,
+        y: (y.ncols() > 0).then_some(y),
         values: values.view(),
         weights: None,
     }
