@@ -58,13 +58,16 @@ shared_means <- function(values) {
   replace(rowMeans(values, na.rm = TRUE), rowSums(!is.na(values)) < 2, NA)
 }
 
-# M and A of `pairs`, as matrices of spots by gels.
+# M and A of `pairs`, as matrices of spots by gels. A lone image's A is the spots'
+# means alone: its own noise would be in both M and A, and look like bias.
 pair_values <- function(x, pairs) {
   values <- exprs(x)
   top <- values[, pairs$top, drop = FALSE]
   bottom <- values[, pairs$bottom, drop = FALSE]
-  bottom[, is.na(pairs$bottom)] <- shared_means(values)
-  list(M = top - bottom, A = (top + bottom) / 2)
+  level <- (top + bottom) / 2
+  lone <- is.na(pairs$bottom)
+  level[, lone] <- bottom[, lone] <- shared_means(values)
+  list(M = top - bottom, A = level)
 }
 
 # Spots by images: the mean of the gel's images, A, and each one's excess over
@@ -76,9 +79,11 @@ image_deviations <- function(x) {
   seen <- colSums(!is.na(values)) > 0
   for (images in images_by_gel(x)) {
     used <- images[seen[images]]
-    means[, images] <- if (length(used) > 1) rowMeans(
-      values[, used, drop = FALSE]
-    ) else overall
+    means[, images] <- if (length(used) > 1) {
+      rowMeans(values[, used, drop = FALSE])
+    } else {
+      overall
+    }
   }
   list(M = values - means, A = means)
 }

@@ -78,7 +78,7 @@ spot_details <- function(x) {
 # Each spot's rank by mean value, from 0 to 1. Ratios say nothing of strength.
 spot_strength <- function(x) {
   level <- rowMeans(exprs(x), na.rm = TRUE)
-  if (x@scale == "ratio" || isTRUE(abs(stats::median(level, na.rm = TRUE)) < 2)) {
+  if (holds_ratios(x)) {
     return(rep(0.6, length(level)))
   }
   unname(rank(level, na.last = FALSE)) / length(level)

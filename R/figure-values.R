@@ -152,8 +152,13 @@ dige_colours <- c(
   "#000000", "#999999"
 )
 
-group_colours <- function(n) {
-  if (n <= length(dige_colours)) {
+# A colour for each group. The cyanine dyes get those that scanners give them.
+group_colours <- function(groups) {
+  n <- length(groups)
+  dyes <- match(tolower(groups), c("cy2", "cy5", "cy3", "all"))
+  if (!anyNA(dyes)) {
+    unname(dige_colours[dyes])
+  } else if (n <= length(dige_colours)) {
     unname(dige_colours[seq_len(n)])
   } else {
     grDevices::hcl.colors(n + 1, "viridis")[seq_len(n)]

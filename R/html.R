@@ -63,7 +63,7 @@ html_table <- function(frame) {
 }
 
 # A named list is an object, and any other list or vector an array, unless
-# marked by scalar(). A matrix is an array of its rows. Numbers keep five figures.
+# marked by scalar(). A matrix is an array of its rows. Fractions keep five figures.
 as_json <- function(x) {
   if (is.matrix(x)) x <- lapply(seq_len(nrow(x)), function(i) x[i, ])
   if (is.null(x)) {
@@ -85,7 +85,9 @@ scalar <- function(x) structure(x, class = "dige_scalar")
 
 json_values <- function(x) {
   if (is.numeric(x)) {
-    text <- sprintf(if (is.integer(x)) "%d" else "%.5g", unclass(x))
+    # A whole number may be an accession, which rounding would ruin.
+    whole <- is.finite(x) & abs(x) < 1e15 & x == round(x)
+    text <- sprintf(c("%.5g", "%.0f")[whole + 1], as.double(x))
     return(replace(text, !is.finite(x), "null"))
   }
   if (is.logical(x)) {

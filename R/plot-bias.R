@@ -45,7 +45,8 @@ plot_dyes <- function(x, gels = NULL, dyes = NULL, before = FALSE) {
   pairs <- compared_images(x, dyes, gels)
   stages <- lapply(stages_of(x, before), pair_values, pairs)
   turn <- function(rows) {
-    rows[c("x", "y")] <- list(rows$x - rows$y / 2, rows$x + rows$y / 2)
+    rows$x <- rows$x - ifelse(is.na(pairs$bottom[rows$column]), 0, rows$y / 2)
+    rows$y <- rows$x + rows$y
     rows
   }
   bias_plot(stages, pairs$gel, is.null(gels), diagonal_line(), turn = turn) +
@@ -82,13 +83,16 @@ plot_qq <- function(x, gels = NULL, dyes = NULL, before = FALSE) {
     stack_columns(ncol(ratios), function(j) {
       m <- sort(ratios[, j])
       z <- (m - stats::median(m)) / stats::mad(m)
-      data.frame(x = stats::qnorm(stats::ppoints(z)), y = z)[is.finite(z), ]
+      z <- unname(z[is.finite(z)])
+      data.frame(x = stats::qnorm(stats::ppoints(length(z))), y = z)
     })
   })
   panels <- gel_panels(levels(rows$stage), pairs$gel, is.null(gels))
   rows$panel <- panels$of(rows)
+  shown <- without_wild(rows)
   blue <- dige_colours[["down"]]
-  dige_plot(rows, x = "x", y = "y", group = "column") +
+  dige_plot(shown$rows, x = "x", y = "y", group = "column") +
+    shown$caption +
     diagonal_line() +
     (if (panels$pooled) {
       ggplot2::geom_line(colour = blue, alpha = 0.4)
@@ -126,10 +130,12 @@ bias_plot <- function(stages, gels, may_pool, reference, groups = NULL,
     rows$group <- groups[rows$column]
     turn(rows)
   }
-  dige_plot(placed(points), x = "x", y = "y") +
+  shown <- without_wild(points)
+  dige_plot(placed(shown$rows), x = "x", y = "y") +
+    shown$caption +
     spot_cloud(nrow(points), panels$pooled) +
     reference +
-    ggplot2::geom_line(
+    ggplot2::geom_path(
       columns(group = "column", colour = "group"), placed(curves),
       linewidth = if (panels$pooled) 0.4 else 0.7,
       alpha = if (panels$pooled) 0.7 else 1

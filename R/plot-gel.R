@@ -36,7 +36,7 @@ plot_spatial <- function(x, gels = NULL, dyes = NULL, before = FALSE,
     spots[order(spots$class, decreasing = TRUE), ]
   })
   dige_plot(rows, x = "x", y = "y", colour = "class") +
-    ggplot2::geom_point(size = 1.8 * dot_size(nrow(rows)), shape = 16) +
+    ggplot2::geom_point(size = min(2, 1.8 * dot_size(nrow(rows))), shape = 16) +
     change_scale(classes, "#D5D9DE") +
     large_keys() +
     maps$layers +
@@ -69,13 +69,12 @@ plot_gel <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1) {
   rows <- called_results(parts$results, contrasts, rule)
   spots <- match(rows$spot, rownames(parts$data))
   rows[c("x", "y")] <- fData(parts$data)[spots, c("x", "y")]
-  rows$strength <- spot_strength(parts$data)[spots]^2
+  rows$size <- min(1.2, dot_size(nrow(rows))) *
+    (1 + 2 * spot_strength(parts$data)[spots]^2)
   rows <- rows[!is.na(rows$x + rows$y), ]
-  dige_plot(rows, x = "x", y = "y", colour = "change", size = "strength") +
+  dige_plot(rows, x = "x", y = "y", colour = "change", size = "size") +
     ggplot2::geom_point(shape = 16, alpha = 0.85) +
-    ggplot2::scale_size_continuous(
-      range = c(1, 3) * dot_size(nrow(rows)), guide = "none"
-    ) +
+    ggplot2::scale_size_identity() +
     change_scale(levels(rows$change), "#D5D9DE") +
     large_keys() +
     ggplot2::facet_wrap("contrast") +
@@ -123,7 +122,10 @@ gel_maps <- function(x, gels, dyes, before, method) {
       if (length(shown) * length(placed) > 4) {
         ggplot2::theme(
           axis.text = ggplot2::element_blank(),
-          axis.ticks = ggplot2::element_blank()
+          axis.ticks = ggplot2::element_blank(),
+          axis.title = ggplot2::element_blank(),
+          strip.text = ggplot2::element_text(face = "plain", size = 7),
+          panel.spacing = ggplot2::unit(2, "pt"), legend.position = "right"
         )
       }
     ))

@@ -2,7 +2,8 @@
 #'
 #' * `plot_boxes()` draws a box per image, from the first quartile to the third,
 #'   with whiskers to the 2.5th and 97.5th percentiles.
-#' * `plot_density()` draws a density curve per image.
+#' * `plot_density()` draws a density curve per image, over the range of the
+#'   middle 99.8% of all values.
 #' * `plot_mean_sd()` sets each spot's SD over the images against the rank of its
 #'   mean, with the running median and quartiles. A level line means that weak
 #'   and strong spots are equally variable.
@@ -57,10 +58,12 @@ plot_density <- function(x, before = FALSE) {
   stages <- stages_of(x, before)
   grouping <- image_grouping(x)
   rows <- stack_stages(stages, function(stage) {
+    # One wild value must not set the scale, nor coarsen its image's curve.
+    ends <- stats::quantile(exprs(stage), c(0.001, 0.999), na.rm = TRUE)
     stack_columns(ncol(stage), function(j) {
       values <- stats::na.omit(exprs(stage)[, j])
       if (length(values) > 1) {
-        curve <- stats::density(values, n = 256)
+        curve <- stats::density(values, from = ends[1] - 0.5, to = ends[2] + 0.5)
         data.frame(x = curve$x, y = curve$y, group = grouping$of[j])
       }
     })
@@ -76,13 +79,17 @@ plot_density <- function(x, before = FALSE) {
 #' @export
 plot_mean_sd <- function(x, before = FALSE) {
   spreads <- lapply(stages_of(digeset_of(x), before), spot_spread)
-  rows <- stack_stages(spreads, identity)
+  rows <- stack_stages(spreads, function(spread) {
+    data.frame(rank = spread$rank, y = spread$sd)
+  })
+  shown <- without_wild(rows)
   blue <- dige_colours[["down"]]
-  plot <- dige_plot(rows, x = "rank")
+  plot <- dige_plot(shown$rows, x = "rank")
   trend <- stack_stages(spreads, spread_trend)
   plot +
+    shown$caption +
     ggplot2::geom_point(
-      columns(y = "sd"), colour = faint_colour, size = dot_size(nrow(rows)),
+      columns(y = "y"), colour = faint_colour, size = dot_size(nrow(rows)),
       shape = 16
     ) +
     ggplot2::geom_ribbon(

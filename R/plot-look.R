@@ -31,7 +31,7 @@ columns <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
 group_scale <- function(groups, aesthetics = "colour", fewest = 2, most = 12) {
   n <- nlevels(groups)
   ggplot2::scale_discrete_manual(
-    aesthetics, values = group_colours(n), limits = levels(groups),
+    aesthetics, values = group_colours(levels(groups)), limits = levels(groups),
     guide = if (n >= fewest && n <= most) "legend" else "none"
   )
 }
@@ -59,6 +59,16 @@ slanted_labels <- function() {
 
 # Smaller dots for more spots and more panels.
 dot_size <- function(n) min(1.8, max(0.15, 45 / sqrt(n)))
+
+# `rows`, less the rare wild `y` that would squash all the others, and a
+# `caption` that owns up to it.
+without_wild <- function(rows) {
+  ends <- stats::quantile(as.double(rows$y), c(0.005, 0.995), names = FALSE)
+  wild <- isTRUE(diff(ends) > 0) & abs(rows$y - mean(ends)) > 3 * diff(ends)
+  list(rows = rows[!wild, ], caption = ggplot2::labs(caption = if (any(wild)) {
+    paste("Not shown:", count_of(sum(wild), "point"), "far off the scale.")
+  }))
+}
 
 # At most `n` evenly spaced elements, for the labels of a crowded axis.
 thinned <- function(x, n) x[(seq_along(x) - 1) %% ceiling(length(x) / n) == 0]

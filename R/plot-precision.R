@@ -50,7 +50,7 @@ plot_match_sd <- function(x, before = FALSE) {
   rows$class <- factor(
     findInterval(rows$gels, classes$from), seq_len(nrow(classes)), classes$label
   )
-  rows$dye <- in_order(rows$dye)
+  rows$dye <- factor(rows$dye, union(sort(setdiff(rows$dye, "all")), "all"))
   # Beside many classes there is no room for a box per dye.
   if (nrow(classes) > 15) rows <- droplevels(rows[rows$dye == "all", ])
   dige_plot(rows, x = "class", y = "sd", colour = "dye") +
@@ -84,6 +84,7 @@ plot_sd_improvement <- function(x) {
     ggplot2::geom_vline(xintercept = 0, colour = ink_colour, linewidth = 0.3) +
     ggplot2::geom_line(linewidth = 0.8) +
     group_scale(rows$method) +
+    ggplot2::expand_limits(y = 0) +
     ggplot2::labs(
       x = "fall in the SD among replicates (log2)", y = "density", colour = NULL
     )
@@ -93,7 +94,7 @@ plot_sd_improvement <- function(x) {
 #'
 #' `plot_power()` sets power against the number of replicates, with a curve for
 #' each fold change; if there is only one number of replicates, against the fold
-#' change. `plot_impute_error()` sets the error of the masking experiment against
+#' change. The dashed line marks 80%. `plot_impute_error()` sets the error of the masking experiment against
 #' `k`, for each distance and estimator.
 #'
 #' @param x For `plot_power()`, the result of [dige_power()]; for
@@ -108,23 +109,24 @@ plot_sd_improvement <- function(x) {
 #' plot_impute_error(dige_impute_error(x, k = c(2, 5, 10)))
 #' @export
 plot_power <- function(x) {
-  settings <- c("alpha", "variance")
-  rows <- check_table(x, c("n", "fold_change", "power", settings), "dige_power")
+  rows <- check_table(
+    x, c("n", "fold_change", "power", "alpha", "variance"), "dige_power"
+  )
   by_n <- length(unique(rows$n)) > 1 || length(unique(rows$fold_change)) == 1
   axes <- if (by_n) c("n", "fold_change") else c("fold_change", "n")
   titles <- c(n = "replicates per condition", fold_change = "fold change")[axes]
   rows$curve <- factor(signif(rows[[axes[2]]], 3))
-  rows[settings] <- lapply(rows[settings], signif, 3)
+  rows$case <- in_order(
+    sprintf("alpha %.3g, variance %.3g", rows$alpha, rows$variance)
+  )
   dige_plot(rows, x = axes[1], y = "power", colour = "curve") +
     ggplot2::geom_hline(yintercept = 0.8, linetype = "dashed",
                         colour = faint_colour) +
-    joined_points(rows[c("curve", settings)]) +
+    joined_points(rows[c("curve", "case")]) +
     group_scale(rows$curve, most = Inf, fewest = 1) +
     (if (by_n) ggplot2::scale_x_continuous(breaks = whole_breaks)) +
     ggplot2::expand_limits(y = c(0, 1)) +
-    ggplot2::facet_wrap(settings, labeller = function(labels) {
-      ggplot2::label_both(labels, multi_line = FALSE, sep = " ")
-    }) +
+    ggplot2::facet_wrap("case") +
     ggplot2::labs(x = titles[[1]], colour = titles[[2]])
 }
 

@@ -21,7 +21,7 @@
 #'   is a permutation. A level that no cut-off reaches has no line.
 #' @param sets Sets of spots to pick out, instead of those that changed: in any
 #'   form that [dige_permute()] takes, or the names of sets that it was given.
-#' @param label How many of the most significant spots to name in each panel.
+#' @param label How many of the changed spots to name in each panel.
 #' @param cutoff The cut-off for the standardised p-values.
 #' @return A ggplot.
 #' @family plots
@@ -44,6 +44,8 @@ plot_volcano <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1,
   rows <- called_results(parts$results, contrasts, rule)
   rows <- rows[!is.na(rows$p), ]
   rows$evidence <- if (permuted) rows$lods else -log10(pmax(rows$p, 1e-300))
+  if (!is.null(sets)) sets <- spots_of_sets(sets, parts)
+  named <- is.null(sets) | rows$spot %in% unlist(sets)
   size <- 1.5 * dot_size(nrow(rows))
   dige_plot(rows, x = "log2_fc", y = "evidence") +
     (if (is.null(sets)) {
@@ -53,10 +55,10 @@ plot_volcano <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1,
         ggplot2::labs(caption = changed_caption(rule))
       )
     } else {
-      set_points(rows, spots_of_sets(sets, parts), size)
+      set_points(rows, sets, size)
     }) +
     (if (permuted) cutoff_lines(parts$permutation, fdr_star, rows$contrast)) +
-    spot_labels(rows, label) +
+    spot_labels(rows[named, ], label) +
     ggplot2::expand_limits(x = c(-1, 1) * max(abs(rows$log2_fc))) +
     ggplot2::facet_wrap("contrast") +
     ggplot2::labs(
@@ -137,7 +139,7 @@ set_names_listed <- function(rows) {
 called_results <- function(results, contrasts, rule) {
   rows <- chosen_results(results, contrasts)
   calls <- change_calls(rows, rule)
-  rows$change <- factor(calls, c(-1, 1, 0), c("down", "up", "no change shown"))
+  rows$change <- factor(calls, c(-1, 1, 0), c("down", "up", "the rest"))
   rows[order(abs(calls)), ]
 }
 

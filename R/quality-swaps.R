@@ -94,6 +94,7 @@ lean_noise <- function(gaps, residuals, trusted, second, spots) {
   ))
   max(
     sqrt(mean(residuals^2, na.rm = TRUE)),
-    2 * gap * sqrt(sum(1 / sizes) / spots)
+    # Spots' unequal variances raise the SD by about this factor.
+    1.4 * gap * sqrt(sum(1 / sizes) / spots)
   )
 }

@@ -18,8 +18,9 @@
 #' * `few_spots`: an image has under half the typical number of spots.
 #' * `sample_swap`: a sample lies at least 70% of the way from its own condition
 #'   to another, and at least 6 SDs from its own, once the dyes' effect is taken
-#'   out. Both conditions need two more samples that fit their labels. A swap
-#'   between conditions that hardly differ cannot be seen.
+#'   out. Both conditions need two more samples that fit their labels. The check is
+#'   cautious, and misses a swap between conditions that differ little. Silence
+#'   is no proof that the labels are right.
 #'
 #' Outliers need four samples, and all but `few_spots` need 30 shared spots.
 #'
@@ -155,8 +156,7 @@ image_faults <- function(images, noisy, limit) {
   gel <- in_order(images$gel)
   over_gel <- function(values, f) as.vector(tapply(values, gel, f))
   judged <- over_gel(!is.na(images$scatter), sum)
-  all_noisy <- judged > 0 & over_gel(noisy, sum) == judged &
-    (judged > 1 | tabulate(gel) == 1)
+  all_noisy <- judged > 0 & over_gel(noisy, sum) == judged
   apart <- over_gel(images$gel_scatter, max)
   one_noisy <- over_gel(noisy, any) & !all_noisy
   bad_gel <- all_noisy | (stands_out(apart, limit) & !one_noisy)

@@ -39,7 +39,7 @@ image_groups <- function(x, samples) {
     of <- droplevels(of)
     list(
       of = as.integer(of) - 1L, levels = levels(of),
-      colours = group_colours(nlevels(of))
+      colours = group_colours(levels(of))
     )
   })
 }
@@ -88,15 +88,9 @@ results_data <- function(parts, samples, rule) {
     spots = list(
       id = rownames(x), size = round(spot_strength(x), 2),
       x = if (has_positions(x)) fData(x)$x, y = if (has_positions(x)) fData(x)$y,
-      details = unname(Map(function(name, values) {
-        # Whole numbers may be accessions, which rounding would ruin.
-        whole <- is.numeric(values) && all(values %% 1 == 0, na.rm = TRUE)
-        list(
-          name = scalar(name), numeric = scalar(is.numeric(values)),
-          values = if (whole) exact_numbers(values) else values
-        )
-      }, names(details), details))
+      details = unname(Map(detail_data, names(details), details))
     ),
+    level = scalar(percent(parts$settings[["level"]] %||% 0.95)),
     abundance = list(
       values = scalar(pack_values(t(samples$values))),
       digits = scalar(paste(base64_digits, collapse = "")),
@@ -109,9 +103,10 @@ results_data <- function(parts, samples, rule) {
   )
 }
 
-exact_numbers <- function(values) {
-  fits <- all(abs(values) <= .Machine$integer.max, na.rm = TRUE)
-  if (fits) as.integer(values) else format(values, scientific = FALSE, trim = TRUE)
+detail_data <- function(name, values) {
+  type <- if (is.logical(values)) "flag" else "text"
+  if (is.numeric(values)) type <- "number"
+  list(name = scalar(name), type = scalar(type), values = values)
 }
 
 # `rows` are one contrast's results, and `values` the samples' values.

@@ -51,7 +51,9 @@ number_citations <- function(sentences) {
     sentences[own], gregexpr("[{][a-z]+[}]", sentences[own])
   )))
   numbers <- stats::setNames(sprintf("[%d]", seq_along(keys)), keys)
-  sentences[own] <- gsub("\\s+", " ", replace_each(sentences[own], numbers))
+  sentences[own] <- replace_each(
+    gsub("\\s+", " ", sentences[own]), c(numbers, "] [" = ", ")
+  )
   works <- cited_works[gsub("[{}]", "", keys)]
   list(
     text = paste(sentences, collapse = " "),
@@ -63,14 +65,18 @@ methods_sentences <- function(parts, rule) {
   x <- parts$data
   steps <- lapply(x@steps, step_sentence)
   c(
-    list(I(data_sentence(x))), steps[lengths(steps) > 0],
+    list(I(data_sentence(x, version_used(parts)))), steps[lengths(steps) > 0],
     if (length(normalizations_of(x)) == 0) "No normalisation was applied.",
     if (!is.null(parts$fit)) fit_sentences(parts$fit, rule),
     if (!is.null(parts$permutation)) permutation_sentences(parts$permutation)
   )
 }
 
-data_sentence <- function(x) {
+version_used <- function(parts) {
+  parts$package_version %||% unname(getNamespaceVersion("dige"))
+}
+
+data_sentence <- function(x, version) {
   sizes <- table(conditions_of(x)[!duplicated(pData(x)[c("sample", "condition")])])
   paste0(
     "Spot data from ", count_of(ncol(x), "image"), " of ",
@@ -79,8 +85,7 @@ data_sentence <- function(x) {
       paste0(" (", paste0(names(sizes), ", n = ", sizes, collapse = "; "), ")")
     },
     if (any(is_standard(x))) ", with a pooled internal standard,",
-    " were analysed on the log2 scale with the R package dige ",
-    getNamespaceVersion("dige"), "."
+    " were analysed on the log2 scale with the R package dige ", version, "."
   )
 }
 
@@ -215,7 +220,7 @@ settings_table <- function(parts, rule) {
     "permutations run" = parts$permutation$n,
     fdr = rule$fdr, min_fold = rule$min_fold,
     seed = parts$seed %||% if (!is.null(parts$permutation)) "not recorded",
-    dige = getNamespaceVersion("dige"), R = as.character(getRversion())
+    dige = version_used(parts), R = as.character(getRversion())
   )
   all <- c(parts$settings[setdiff(names(parts$settings), names(used))], used)
   all <- all[lengths(all) > 0]
@@ -229,7 +234,11 @@ setting_in_words <- function(value) {
   if (!is.atomic(value) || !is.null(dim(value))) {
     return(paste("an object", describe_value(value)))
   }
-  toString(first_few(format(
-    unname(value), trim = TRUE, justify = "none", scientific = FALSE, digits = 15
-  ), 30))
+  text <- if (is.numeric(value)) {
+    format(value, trim = TRUE, scientific = FALSE, digits = 15)
+  } else {
+    as.character(value)
+  }
+  if (rlang::is_named(value)) text <- paste(names(value), "=", text)
+  toString(first_few(text, 30))
 }

@@ -28,12 +28,13 @@ answer <- function(parts, rule, size) {
     element(
       "a", class = "card", href = "#results", "data-comparison" = k - 1,
       element("h3", names[k]), element("strong", sum(calls[own] != 0)),
-      " of ", format(sum(!is.na(results$p[own])), big.mark = ","), " tested",
+      " changed",
       element(
         "p", element("span", class = "up", "\u25b2 ", sum(calls[own] > 0), " up"),
         " \u2003",
         element("span", class = "down", "\u25bc ", sum(calls[own] < 0), " down")
-      )
+      ),
+      hint(count_of(sum(!is.na(results$p[own])), "spot"), " tested")
     )
   })
   list(
@@ -47,7 +48,9 @@ answer <- function(parts, rule, size) {
     ),
     hint(
       size, " Spots are called changed ", rule_in_words(rule),
-      ". In a comparison A - B, up means more in A."
+      ".", if (all(grepl(" - ", names, fixed = TRUE))) {
+        " Up means more in the condition named first."
+      }
     ),
     element("div", class = "comparisons", cards)
   )
@@ -58,8 +61,8 @@ verdict <- function(quality, fit) {
   grave <- findings$severity != "note"
   problems <- c(findings$message[grave], if (identical(fit$model, "channels")) {
     paste(
-      "The p-values of the \"channels\" model are too small, so more of these",
-      "spots are false than the stated rate. Use them as a ranking, or go by FDR*."
+      "The p-values of the \"channels\" model tend to be too small, so more of",
+      "these spots may be false than the stated rate. Use them as a ranking."
     )
   })
   listed <- function(texts, ...) {
@@ -178,7 +181,10 @@ results_section <- function(parts) {
     card_row(
       figure_card(
         "heatmap", "The most significant spots",
-        "Spots and samples are clustered by their likeness."
+        paste(
+          "Spots and samples are clustered by likeness. These spots were chosen",
+          "for differing, so they separate the conditions even by chance."
+        )
       ),
       element("div", figure_card(
         "p-values", "Can the p-values be trusted?",
@@ -209,7 +215,7 @@ spot_table <- function(permuted) {
     element("div", class = "scroll", element("table", id = "spots")),
     hint(
       "A fold change of +2 is a doubling, and \u22122 a halving. FDR is the share ",
-      "of false calls to expect if this spot and all above it are called changed",
+      "of false calls to expect among this spot and those with a smaller p",
       if (permuted) "; FDR* estimates the same by shuffling the labels", "."
     )
   )
@@ -233,7 +239,8 @@ cutoffs_card <- function(permutation) {
     "div", class = "card", element("h3", "What does shuffling the labels say?"),
     hint(
       "The spots that pass each level of FDR*, from ",
-      count_of(permutation$n, "permutation"), "."
+      count_of(permutation$n, "permutation"), ".",
+      if (permutation$n < 100) " From so few, FDR* is only a rough guide."
     ),
     contrast_tables(
       cuts, c(fdr = "FDR* at most", n_spots = "Spots", lods = "Lods cut-off")

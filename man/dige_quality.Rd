@@ -39,8 +39,9 @@ image among the other gels', as when its spots are wrongly matched.
 \item \code{few_spots}: an image has under half the typical number of spots.
 \item \code{sample_swap}: a sample lies at least 70\% of the way from its own condition
 to another, and at least 6 SDs from its own, once the dyes' effect is taken
-out. Both conditions need two more samples that fit their labels. A swap
-between conditions that hardly differ cannot be seen.
+out. Both conditions need two more samples that fit their labels. The check is
+cautious, and misses a swap between conditions that differ little. Silence
+is no proof that the labels are right.
 }
 
 Outliers need four samples, and all but \code{few_spots} need 30 shared spots.

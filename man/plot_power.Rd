@@ -21,7 +21,7 @@ A ggplot.
 \description{
 \code{plot_power()} sets power against the number of replicates, with a curve for
 each fold change; if there is only one number of replicates, against the fold
-change. \code{plot_impute_error()} sets the error of the masking experiment against
+change. The dashed line marks 80\%. \code{plot_impute_error()} sets the error of the masking experiment against
 \code{k}, for each distance and estimator.
 }
 \examples{

@@ -35,7 +35,7 @@ is a permutation. A level that no cut-off reaches has no line.}
 \item{sets}{Sets of spots to pick out, instead of those that changed: in any
 form that \code{\link[=dige_permute]{dige_permute()}} takes, or the names of sets that it was given.}
 
-\item{label}{How many of the most significant spots to name in each panel.}
+\item{label}{How many of the changed spots to name in each panel.}
 
 \item{cutoff}{The cut-off for the standardised p-values.}
 }

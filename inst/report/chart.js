@@ -7,8 +7,8 @@ const indices = (n) => Array.from({ length: n }, (_, i) => i);
 const known = (value) => value !== null && value !== undefined;
 const count = (n) => n.toLocaleString("en-GB");
 const mean = (values) => values.reduce((a, b) => a + b, 0) / values.length;
-const shorten = (text, n) =>
-  text.length > n ? text.slice(0, n - 1) + "\u2026" : text;
+const shorten = (text, n) => text.length > n
+  ? text.slice(0, n / 2) + "\u2026" + text.slice(1 - n / 2) : text;
 
 function attach(parent, node, attributes = {}, text) {
   for (const [name, value] of Object.entries(attributes)) {
@@ -55,7 +55,8 @@ function chart(host, options) {
   const width = Math.max(host.clientWidth, 220), top = 10, right = width - 10;
   const xTicks = options.xTicks || ticks(x, width / 60);
   const longest = Math.max(0, ...xTicks.map(([, text]) => text.length));
-  const slanted = options.xTicks && longest * 7 * xTicks.length > right - left;
+  const slanted = options.xTicks &&
+    (longest * 7 + 6) * xTicks.length > right - left;
   const bottom = height - (xLabel ? 18 : 0) -
     (slanted ? 16 + 4.8 * Math.min(longest, 16) : 22);
   const root = svg(host, "svg", {
@@ -114,9 +115,11 @@ const mark = (parent, px, py, k, colours) => svg(parent, "path", {
   transform: `translate(${px.toFixed(1)} ${py.toFixed(1)})`,
 });
 
-function legend(host, { levels, colours }) {
+// The groups that the samples are in.
+function legend(host, { levels, colours, of }) {
   const keys = html(host, "div", { class: "legend hint" });
   levels.forEach((level, k) => {
+    if (!data.samples.some((image) => of[image] === k)) return;
     const key = html(keys, "span");
     mark(svg(key, "svg", { viewBox: "-6 -6 12 12" }), 0, 0, k, colours);
     key.append(level);

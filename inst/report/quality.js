@@ -80,6 +80,8 @@ function drawSurfaces() {
   const { side, limit } = data.surface;
   const host = eachStage("surfaces", (column, { surfaces }) => {
     column.className = "maps";
+    const size = Math.max(46, Math.min(170, 290 / Math.sqrt(surfaces.length)));
+    column.style.setProperty("--map", `${size}px`);
     for (const { label, values } of surfaces) {
       const map = html(column, "div");
       map.tip = label;

@@ -5,9 +5,11 @@ const CALLS = { "-1": "down", 1: "up" };
 const callOf = (i) => CALLS[state.comparison.call[i]];
 const spotColour = (i) => data.colours[callOf(i)] ?? FAINT;
 const fixed = (value) => value.toFixed(2).replace("-", "\u2212");
-const probability = (p) => p < 0.001 ? p.toExponential(1) : p.toPrecision(2);
-const signedFold = (log2) => (log2 < 0 ? -1 : 1) * 2 ** Math.abs(log2);
-const foldText = (log2) => (log2 > 0 ? "+" : "") + fixed(signedFold(log2));
+const probability = (p) => p === 0 ? "0"
+  : p < 0.001 ? p.toExponential(1).replace("-", "\u2212") : p.toPrecision(2);
+const threeFigures = (v) => v < 999 ? v.toPrecision(3) : +v.toPrecision(3);
+const foldText = (log2) =>
+  (log2 < 0 ? "\u2212" : "+") + threeFigures(2 ** Math.abs(log2));
 const intervalText = (i) => [state.comparison.ci_low, state.comparison.ci_high]
   .map((limit) => foldText(limit[i])).join(" to ");
 
@@ -26,9 +28,10 @@ function describeSpot(i) {
     `FDR ${probability(fdr[i])}`;
 }
 
-const spotName = (i) =>
-  [data.spots.id[i], data.spots.details.find((d) => !d.numeric)?.values[i]]
-    .filter(known).join(" \u00b7 ");
+// The first column of text in the spot table usually names the protein.
+const spotName = (i) => [
+  data.spots.id[i], data.spots.details.find((d) => d.type === "text")?.values[i],
+].filter(Boolean).map((text) => shorten(text, 48)).join(" \u00b7 ");
 
 // For each scatter plot, the function that moves its ring to the chosen spot.
 const rings = {};
@@ -164,7 +167,7 @@ function drawHeatmap() {
     height: 12 * spots.length + 100,
     xTicks: samples.length * 13 < host.clientWidth - 90
       ? names.map((name, k) => [k + 0.5, name]) : [],
-    yTicks: spots.map((i, row) => [row + 0.5, shorten(data.spots.id[i], 11)]),
+    yTicks: spots.map((i, row) => [row + 0.5, shorten(data.spots.id[i], 10)]),
   });
   plot.root.setAttribute("aria-label", "Heat map");
   const { condition } = data.groups;

@@ -10,20 +10,21 @@ function tableColumns() {
     key, title, numeric: true, value: (i) => values[i],
     text: (i) => format(values[i], i),
   };
+  const position = (v) => Math.abs(v) < 100 ? +v.toPrecision(3) : Math.round(v);
   const words = (key, title, values) =>
     values && { key, title, value: (i) => values[i] };
   return [
     words("spot", "Spot", id),
     number("fold", "Fold change", comparison.log2_fc, foldText),
-    number("ci", "95% interval", comparison.ci_low, (_, i) => intervalText(i)),
+    number("ci", `${data.level} interval`, comparison.ci_low,
+      (_, i) => intervalText(i)),
     number("p", "p", comparison.p, probability),
     number("fdr", "FDR", comparison.fdr, probability),
-    number("fdr_star", "FDR*", comparison.fdr_star,
-      (v) => v === 0 ? "0" : probability(v)),
+    number("fdr_star", "FDR*", comparison.fdr_star, probability),
     number("gels", "Gels", comparison.n_gels, String),
-    number("x", "x", x, String),
-    number("y", "y", y, String),
-    ...details.map(({ name, values, numeric }, k) => numeric
+    number("x", "x", x, position),
+    number("y", "y", y, position),
+    ...details.map(({ name, values, type }, k) => type === "number"
       ? number(`detail${k}`, name, values, String)
       : words(`detail${k}`, name, values)),
     words("note", "Note", comparison.note),

@@ -1,0 +1,11 @@
+# The report's time and size. It has no peer.
+
+analysis <- suppressMessages(dige_analyze(benchmark_set(), out = NULL, n = 1000))
+file <- tempfile(fileext = ".html")
+seconds <- with_threads(2, median_seconds(function() {
+  dige_report(analysis, file, overwrite = TRUE)
+}))
+cat(
+  "| `dige_report` | |", paste0(format_seconds(seconds), ","),
+  signif(file.size(file) / 1e6, 2), "MB | | | 15 s and 10 MB at most | |\n"
+)

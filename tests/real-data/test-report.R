@@ -1,0 +1,40 @@
+source("../testthat/helper-browser.R", local = TRUE)
+
+analysed <- function(folder, file, design = data_file(folder, "design.csv"), ...) {
+  out <- withr::local_tempdir(.local_envir = parent.frame())
+  analysis <- suppressMessages(
+    dige_analyze(data_file(folder, file), design, out, n = 200, seed = 1, ...)
+  )
+  list(analysis = analysis, report = file.path(out, "report.html"))
+}
+
+test_that("the simulated set's report is whole, small and free of alarms", {
+  run <- analysed("simulated", "spots.csv")
+  expect_length(expect_whole_report(run$report), 13)
+  expect_lt(file.size(run$report), 10e6)
+  expect_false(any(dige_quality(run$analysis)$images$flagged))
+})
+
+test_that("the real sets' reports have a gel map only if they have positions", {
+  runs <- list(
+    prostate = analysed("prostate", "prostate.txt", scale = "log2"),
+    rice = analysed("rice", "rice_roots_exported.xlsx"),
+    pecten = analysed("pecten", "volumes.csv"),
+    ewing = analysed("ewing", "expression_3.csv", scale = "ratio"),
+    samespots = analysed("samespots", "HOPvsVF3.csv", design = NULL)
+  )
+  for (name in names(runs)) {
+    figures <- expect_whole_report(runs[[name]]$report)
+    expect_true(all(c("components", "volcano", "profile") %in% figures))
+    expect_identical("map" %in% figures, name %in% c("prostate", "rice"))
+  }
+})
+
+test_that("two real gels with their labels exchanged are both found", {
+  x <- suppressMessages(dige_normalize(read_dige(
+    data_file("pecten", "volumes.csv"), data_file("pecten", "design.csv")
+  )))
+  expect_identical(dige_quality(x)$findings$kind, character())
+  x$condition[c(1, 12)] <- x$condition[c(12, 1)]
+  expect_identical(which(dige_quality(x)$images$flagged), c(1L, 12L))
+})

@@ -1,0 +1,58 @@
+// What a user can do to the report, and see in it. Nothing here reaches into the
+// report's own variables.
+
+const all = (selector) => [...document.querySelectorAll(selector)];
+const one = (selector) => document.querySelector(selector);
+const texts = (selector) => all(selector).map((node) => node.textContent);
+const lines = [];
+
+function see(name, values) {
+  const fields = [values].flat().map((v) => "=" + encodeURIComponent(v));
+  lines.push(["seen", name, ...fields].join("&"));
+}
+
+// Sends the mouse to whatever is on top at the middle of a node.
+function mouse(type, selector) {
+  one(selector).scrollIntoView({ block: "center" });
+  const box = one(selector).getBoundingClientRect();
+  const clientX = box.x + box.width / 2, clientY = box.y + box.height / 2;
+  document.elementFromPoint(clientX, clientY).dispatchEvent(
+    new MouseEvent(type, { bubbles: true, clientX, clientY })
+  );
+}
+const click = (selector) => mouse("click", selector);
+
+function enter(selector, value) {
+  one(selector).value = value;
+  for (const type of ["input", "change"]) {
+    one(selector).dispatchEvent(new Event(type, { bubbles: true }));
+  }
+}
+
+const column = (k) => texts(`#spots tbody td:nth-child(${k})`);
+
+// Whether a figure's ring is around a spot's dot.
+const ringed = (id, spot) => ["cx", "cy"].every((axis) =>
+  one(`#${id} .ring`).getAttribute(axis) ===
+    one(`#${id} [data-spot="${spot}"]`).getAttribute(axis));
+
+function finish() {
+  const boxes = all("figure > div[id]");
+  const drawn = (box) => box.querySelector(
+    "circle[data-spot], path, rect, img, image, polyline:not([stroke='#e9ecef'], " +
+    "[stroke='#aab2bb'])"
+  );
+  const garbled = /NaN|Infinity|undefined|\bnull\b|\bNULL\b|\[object/;
+  see("figures", boxes.map((box) => box.id));
+  see("broken", [
+    ...boxes.filter((box) => !drawn(box)).map((box) => box.id),
+    ...all(".card, .row, section, h1, h2, h3, table")
+      .filter((node) => node.textContent.trim() === "").map((n) => n.outerHTML),
+    ...all(".card")
+      .filter((card) => garbled.test(card.innerHTML.replace(/data:[^"]*/g, "")))
+      .map((card) => card.textContent.slice(0, 60)),
+  ]);
+  document.body.replaceChildren(["", ...lines, ""].join("\n"));
+  // Its arrival also proves that the console is being read.
+  console.error("the probe finished");
+}

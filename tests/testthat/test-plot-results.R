@@ -1,0 +1,92 @@
+x <- normalized_set("kultima", changed = 0.2, effect = c(0.5, 2))
+fit <- quiet_fit(x, model = "decyder")
+sets <- split(rownames(x), paste0("set", 1:10))
+permuted <- withr::with_seed(1, dige_permute(fit, 100, sets))
+contrast <- "Mptp - Ctl"
+results <- dige_results(permuted)
+results <- results[results$contrast == contrast & !is.na(results$p), ]
+
+test_that("the volcano colours the changed spots, and marks the cut-offs", {
+  points <- drawn(plot_volcano(fit, contrast, 0.1, 1.5), "GeomPoint")
+  up <- results$fdr <= 0.1 & results$fold_change >= 1.5
+  expect_gt(sum(up), 0)
+  expect_setequal(
+    points$y[points$colour == dige_colours[["up"]]], -log10(results$p[up])
+  )
+  plot <- plot_volcano(permuted, contrast, fdr_star = c(0.1, 0.4))
+  expect_setequal(drawn(plot, "GeomPoint")$y, results$lods)
+  cuts <- dige_cutoffs(permuted, c(0.1, 0.4))
+  expect_close(
+    drawn(plot, "GeomHline")$yintercept, cuts$lods[cuts$contrast == contrast]
+  )
+  expect_error(plot_volcano(fit, fdr_star = 0.1), class = "dige_error_argument")
+  expect_error(plot_volcano(fit, "A - B"), class = "dige_error_argument")
+  expect_error(plot_volcano(x), class = "dige_error_argument")
+})
+
+test_that("sets are picked out by name or by their members", {
+  for (chosen in list("set2", sets["set2"])) {
+    members <- ggplot2::layer_data(plot_volcano(permuted, contrast, sets = chosen), 2)
+    expect_setequal(members$x, results$log2_fc[results$spot %in% sets$set2])
+  }
+  expect_error(plot_volcano(permuted, sets = "set0"), class = "dige_error_argument")
+  expect_setequal(levels(plot_set_profile(permuted)$data$set), names(sets))
+})
+
+test_that("the gel map, histogram and heat map follow the results", {
+  points <- drawn(plot_gel(fit, contrast), "GeomPoint")
+  expect_setequal(
+    points$x[points$colour == dige_colours[["down"]]],
+    results$x[results$fdr <= 0.05 & results$log2_fc < 0]
+  )
+  expect_close(
+    drawn(plot_pvalues(fit, contrast), "GeomCol")$y,
+    graphics::hist(results$p, 0:20 / 20, plot = FALSE)$counts
+  )
+  best <- names(sort(apply(fit$p, 1, min)))[1:5]
+  expect_identical(plot_heatmap(fit, n = 5)$data, plot_heatmap(x, best)$data)
+})
+
+test_that("the DEPPS plot sets sorted p-values against sorted SDs", {
+  depps <- dige_depps(permuted)
+  own <- depps[depps$contrast == contrast, ]
+  plot <- plot_depps(permuted, contrast)
+  points <- drawn(plot, "GeomPoint")
+  expect_close(points$y, sort(own$p_standardized))
+  expect_close(points$x, sort(tapply(depps$p, depps$set, stats::sd)))
+  line <- stats::lm(y ~ x, points[3:8, ])
+  expect_close(drawn(plot, "GeomLine")$y, stats::predict(line, points))
+
+  one <- quiet_fit(x, contrasts = contrast, model = "decyder")
+  plot <- plot_depps(withr::with_seed(1, dige_permute(one, 50, sets)))
+  expect_close(drawn(plot, "GeomPoint")$x, stats::qnorm(stats::ppoints(10)))
+})
+
+test_that("matching and precision are drawn from their tables", {
+  expect_close(drawn(plot_matches(x), "GeomCol")$y, dige_matches(x)$spots)
+  expect_close(
+    sort(drawn(plot_match_sd(x), "GeomBoxplot")$middle),
+    sort(dige_spot_sd(x)$median)
+  )
+  gain <- dige_sd_improvement(remade(x, log2(x@assayData$raw)), x)$improvement
+  curve <- drawn(plot_sd_improvement(x), "GeomLine")
+  expect_close(curve$y, stats::density(
+    gain, from = curve$x[1], to = max(curve$x), na.rm = TRUE
+  )$y)
+})
+
+test_that("power and imputation error are drawn along what varies", {
+  power <- dige_power(n = 3:6, fold_change = c(1.5, 2), variance = 0.03)
+  points <- drawn(plot_power(power), "GeomPoint")
+  expect_close(c(points$x, points$y), c(power$n, power$power))
+  one_size <- plot_power(power[power$n == 4, ])
+  expect_close(drawn(one_size, "GeomPoint")$x, c(1.5, 2))
+  expect_error(plot_power(x), class = "dige_error_argument")
+
+  errors <- withr::with_seed(1, dige_impute_error(
+    normalized_set(missing = 0), k = c(2, 5)
+  ))
+  expect_setequal(
+    drawn(plot_impute_error(errors, "nrmse"), "GeomPoint")$y, errors$nrmse
+  )
+})

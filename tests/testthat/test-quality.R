@@ -1,0 +1,87 @@
+faults_of <- function(x) {
+  findings <- dige_quality(x)$findings
+  findings[!findings$kind %in% dige_check_design(x)$kind, ]
+}
+
+designs <- c("kultima", "dye_swap", "no_standard", "two_dye", "single_stain")
+
+test_that("clean experiments raise nothing, whether or not spots changed", {
+  for (seed in seq_along(designs)) {
+    for (changed in c(0, 0.2)) {
+      x <- normalized_set(
+        designs[seed], 400, seed, changed = changed, tail_df = 4, dye_sd = 0.2
+      )
+      expect_identical(faults_of(x)$kind, character())
+    }
+  }
+})
+
+test_that("a noisy gel, and one with mismatched spots, are named", {
+  for (design in designs) {
+    x <- normalized_set(design, 400)
+    on_gel <- x$gel == x$gel[4]
+    noisy <- mismatched <- exprs(x)
+    withr::local_seed(2)
+    noisy[, on_gel] <- noisy[, on_gel] + stats::rnorm(400 * sum(on_gel), sd = 1.5)
+    mismatched[, on_gel] <- mismatched[sample(400), on_gel]
+    for (values in list(noisy, mismatched)) {
+      faults <- faults_of(remade(x, values))
+      expect_identical(faults$kind, "outlying_gel")
+      expect_match(faults$message, x$gel[4])
+    }
+    expect_identical(dige_quality(remade(x, noisy))$images$flagged, on_gel)
+  }
+})
+
+test_that("one bad image is not blamed on its gel", {
+  x <- normalized_set("kultima", 400)
+  values <- exprs(x)
+  values[, 5] <- values[, 5] + withr::with_seed(2, stats::rnorm(400))
+  values[1:300, 9] <- NA
+  faults <- faults_of(remade(x, values))
+  expect_identical(faults$kind, c("outlying_image", "few_spots"))
+  expect_identical(which(dige_quality(remade(x, values))$images$flagged), c(5L, 9L))
+  lenient <- dige_quality(remade(x, values), limit = 20)
+  expect_identical(which(lenient$images$flagged), 9L)
+})
+
+test_that("the scatter is the ratio of the noise SDs", {
+  withr::local_seed(1)
+  sds <- c(2, rep(1, 11)) / 10
+  values <- matrix(stats::rnorm(24000, sd = rep(sds, each = 2000)), 2000)
+  colnames(values) <- letters[1:12]
+  x <- DigeSet(with_holes(values + 1:2000 / 100), scale = "log2")
+  expect_close(dige_quality(x)$images$scatter, 10 * sds, 0.15)
+})
+
+test_that("two swapped samples are both found, and no others", {
+  for (design in designs) {
+    x <- normalized_set(design, 800, changed = 0.15, effect = c(0.7, 1.5))
+    conditions <- conditions_of(x)
+    pair <- match(levels(conditions)[1:2], conditions)
+    swapped <- pData(x)
+    swapped[pair, c("sample", "condition")] <-
+      swapped[rev(pair), c("sample", "condition")]
+    quality <- dige_quality(remade(x, design = swapped))
+    expect_identical(which(quality$images$flagged), sort(pair))
+    expect_identical(quality$images$resembles[pair], x$condition[pair])
+    expect_output(print(quality), "swapped")
+  }
+})
+
+test_that("faults of design are included, and idle checks admitted", {
+  x <- normalized_set()
+  quality <- dige_quality(x[, x$gel %in% x$gel[x$dye == "Cy3" &
+                                                 x$condition == x$condition[2]]])
+  expect_true("dye_confounded" %in% quality$findings$kind)
+  quality <- dige_quality(x[, 1:3])
+  expect_identical(quality$checked, c(outliers = FALSE, swaps = FALSE))
+  expect_output(print(quality), "too few replicates")
+  expect_error(dige_quality(x, limit = 0), class = "dige_error_argument")
+})
+
+test_that("awkward experiments give a row per image", {
+  for (x in awkward_sets()) {
+    expect_identical(expect_no_warning(dige_quality(x))$images$image, colnames(x))
+  }
+})
