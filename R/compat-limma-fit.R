@@ -46,6 +46,10 @@ lmFit <- function(object, design = NULL, # nolint: object_name_linter.
     spacing = spacing %||% input$printer$spacing %||% 1,
     block = block, correlation = if (!missing(correlation)) correlation
   )
+  if (is_plain_matrix(object)) {
+    input$Amean <- kernel(rs_row_means(input$values))
+    names(input$Amean) <- rownames(object)
+  }
   input <- with_blocks(input, layout)
   report_dependent_columns(design)
   fit <- least_squares(input, if (input$correlated) layout)

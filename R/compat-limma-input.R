@@ -17,13 +17,19 @@ limma_input <- function(object, design = NULL, weights = NULL) {
 }
 
 limma_parts <- function(object) {
-  parts <- tryCatch(limma::getEAWP(object), error = function(error) {
+  refuse <- function(error) {
     dige_abort(
       "{.arg object} must hold normalised log values, as a matrix, MAList,
        EList or ExpressionSet.", "argument",
       parent = error
     )
-  })
+  }
+  # For a plain matrix, limma's row means would take longer than the fit.
+  parts <- if (is_plain_matrix(object)) {
+    list(exprs = object)
+  } else {
+    tryCatch(limma::getEAWP(object), error = refuse)
+  }
   if (!is.numeric(parts$exprs) || !is.matrix(parts$exprs)) {
     refuse_argument("object", "a matrix of numbers, or hold one", object)
   }
@@ -32,6 +38,8 @@ limma_parts <- function(object) {
   }
   parts
 }
+
+is_plain_matrix <- function(x) is.matrix(x) && is.numeric(x) && !is.object(x)
 
 design_input <- function(design, columns) {
   if (is.null(design)) {

@@ -1,6 +1,15 @@
 expect_fit_like_limma <- function(...) {
   capture.output(expected <- suppressWarnings(limma::lmFit(...)))
-  expect_same_object(suppressWarnings(lmFit(...)), expected)
+  # Past the rank, a QR decomposition holds only rounding error.
+  without_noise <- function(fit) {
+    if (!is.null(fit$qr)) {
+      fit$qr$qr[, -seq_len(fit$rank)] <- fit$qr$qraux[-seq_len(fit$rank)] <- 0
+    }
+    fit
+  }
+  expect_same_object(
+    without_noise(suppressWarnings(lmFit(...))), without_noise(expected)
+  )
 }
 
 random_design <- function(n) {

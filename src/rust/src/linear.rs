@@ -40,11 +40,15 @@ fn rs_lm_fit(
                 coefficients = matrix(fit.estimates.view()),
                 unscaled = matrix(fit.unscaled.view()),
                 variance = doubles(&fit.variance),
-                df = doubles(&fit.df),
-                mean = doubles(&fit.mean)
+                df = doubles(&fit.df)
             )
         },
     )
+}
+
+#[extendr]
+fn rs_row_means(values: ArrayView2<f64>) -> Robj {
+    run(|| Ok(linear::row_means(values)), |means| doubles(&means))
 }
 
 #[extendr]
@@ -151,6 +155,7 @@ fn rs_permute_linear(
 extendr_module! {
     mod linear;
     fn rs_lm_fit;
+    fn rs_row_means;
     fn rs_moderated_fit;
     fn rs_permute_linear;
 }

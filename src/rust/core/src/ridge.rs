@@ -61,12 +61,7 @@ impl Problem<'_> {
     fn fit<S: Simd>(&self, simd: S, first: usize) -> Vec<[f64; LANES]> {
         let zero = Lanes::splat(simd, 0.0);
         let mut triangle = self.cross_products(simd, first);
-        let mut factor = Factor {
-            simd,
-            columns: self.terms,
-            triangle: &mut triangle,
-        };
-        factor.decompose(&mut vec![zero; self.terms]);
+        Factor::<S>::new(simd, self.terms, &mut triangle).decompose(&mut vec![zero; self.terms]);
         let (lower, coefficients) = triangle.split_at_mut(row_start(self.terms));
         for term in (0..self.terms).rev() {
             for earlier in 0..term {

@@ -255,11 +255,7 @@ impl<S: Simd> Equations<S> {
 
     #[inline(always)]
     pub fn factor(&mut self, width: usize) -> Factor<'_, S> {
-        Factor {
-            simd: self.simd,
-            columns: width,
-            triangle: &mut self.labels[..row_start(width + 1)],
-        }
+        Factor::new(self.simd, width, &mut self.labels[..row_start(width + 1)])
     }
 }
 
@@ -276,19 +272,15 @@ fn eliminate<S: Simd>(
         let diagonal = &mut triangle[row_start(column) + column];
         *diagonal = diagonal.simd_gt(floor).select(*diagonal, Lanes::splat(simd, 0.0));
     }
-    let mut factor = Factor {
-        simd,
-        columns: floors.len(),
-        triangle,
-    };
+    let mut factor = Factor::<S>::new(simd, floors.len(), triangle);
     factor.decompose(work);
     let mut inverse = LogProduct::new(simd);
     for column in 0..floors.len() {
-        inverse.times(factor.triangle[row_start(column) + column]);
+        inverse.times(factor.diagonal(column)[0]);
     }
     Residuals {
         log_det: before.log_det - inverse.log(),
-        squares: factor.residual_squares(),
-        df: before.df - factor.rank(),
+        squares: factor.residual_squares()[0],
+        df: factor.residuals(before.df, 0).1,
     }
 }

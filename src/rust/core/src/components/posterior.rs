@@ -124,9 +124,9 @@ impl<'a, 'data, S: Simd> Mixture<'a, 'data, S> {
         let contrast = &analysis.contrasts[index];
         let work = &mut self.work.row[..width];
         let [mut mean, mut second, mut spread, mut precision] = [Lanes::splat(self.simd, 0.0); 4];
-        let estimable = self.equations[0].factor(width).estimate(contrast, 0, work).estimable;
+        let estimable = self.equations[0].factor(width).estimate(contrast, work)[0].estimable;
         for (split, equations) in self.equations.iter_mut().enumerate() {
-            let estimate = equations.factor(width).estimate(contrast, 0, work);
+            let estimate = equations.factor(width).estimate(contrast, work)[0];
             let (share, scatter) = (self.shares[split], self.squares[split] * estimate.unscaled);
             mean = share.mul_add(estimate.value, mean);
             second = (share * estimate.value).mul_add(estimate.value, second);

@@ -1,7 +1,9 @@
-//! The factors `L D L'` of `[X y]' V⁻¹ [X y]`, for eight models at once, and what
+//! The factors `L D L'` of `[X y]' V⁻¹ [X y]`, for many models at once, and what
 //! follows from them.
 //!
 //! A column that depends on earlier ones is dropped, lane by lane, as `lm` drops it.
+//! Every step waits for the one before, so a [`Tile`] of independent vectors goes
+//! through each step together.
 
 use ndarray::{ArrayView1, ArrayView2};
 
@@ -24,6 +26,8 @@ pub const fn row_start(row: usize) -> usize {
 #[derive(Debug, Clone)]
 pub struct Contrast {
     weights: Vec<f64>,
+    /// The first column with a weight.
+    first: usize,
     tolerance: f64,
 }
 
@@ -41,20 +45,17 @@ impl Contrast {
             .fold(0.0, |largest, weight| weight.abs().max(largest));
         Self {
             weights: weights.to_vec(),
+            first: weights.iter().take_while(|&&weight| weight == 0.0).count(),
             tolerance: ESTIMABLE * largest,
         }
     }
-
-    /// The number of leading columns that have no weight.
-    pub fn leading_zeros(&self) -> usize {
-        self.weights
-            .iter()
-            .take_while(|&&weight| weight == 0.0)
-            .count()
-    }
 }
 
+/// One quantity of `N` times eight models.
+pub type Tile<S, const N: usize> = [Lanes<S>; N];
+
 /// A contrast's value, with the dropped coefficients taken as zero.
+#[derive(Clone, Copy)]
 pub struct Estimate<S: Simd> {
     pub value: Lanes<S>,
     /// Its variance when the residual variance is one.
@@ -63,116 +64,131 @@ pub struct Estimate<S: Simd> {
     pub estimable: Mask<S>,
 }
 
-/// The factors, in a borrowed triangle of `columns + 1` rows. Below the diagonal
-/// is `L`; on it is `1 / D`, or zero for a dropped column; the last entry is the
+/// The factors, in a borrowed lower triangle of `columns + 1` rows. Below the diagonal is
+/// `L`; on it is `1 / D`, or zero for a dropped column; the last entry is the
 /// residual sum of squares.
-pub struct Factor<'a, S: Simd> {
-    pub simd: S,
-    pub columns: usize,
-    pub triangle: &'a mut [Lanes<S>],
+pub struct Factor<'a, S: Simd, const N: usize = 1> {
+    simd: S,
+    columns: usize,
+    triangle: &'a mut [Tile<S, N>],
 }
 
-impl<S: Simd> Factor<'_, S> {
+#[allow(
+    clippy::needless_range_loop,
+    reason = "each index runs over several tiles"
+)]
+impl<'a, S: Simd, const N: usize> Factor<'a, S, N> {
+    /// `triangle` holds one tile after another.
+    #[inline(always)]
+    pub fn new(simd: S, columns: usize, triangle: &'a mut [Lanes<S>]) -> Self {
+        Self {
+            simd,
+            columns,
+            triangle: triangle.as_chunks_mut().0,
+        }
+    }
+
     /// Turns the cross-products in the triangle into their factors. `work` has
-    /// one entry per column.
+    /// one tile per column.
     #[inline(always)]
     pub fn decompose(&mut self, work: &mut [Lanes<S>]) {
         let zero = Lanes::splat(self.simd, 0.0);
         for row in 0..self.columns + 1 {
             let start = row_start(row);
-            let diagonal = self.triangle[start + row];
-            let mut pivot = diagonal;
+            let mut pivot = self.triangle[start + row];
             for column in 0..row {
-                let entry = self.eliminate(self.triangle[start + column], column, 0, work);
-                work[column] = entry;
-                let multiplier = entry * self.inverse_pivot(column);
+                let entry = self.eliminate(self.triangle[start + column], 0, column, work);
+                let mut multiplier = *self.diagonal(column);
+                for k in 0..N {
+                    multiplier[k] *= entry[k];
+                    pivot[k] = (-entry[k]).mul_add(multiplier[k], pivot[k]);
+                }
                 self.triangle[start + column] = multiplier;
-                pivot = (-entry).mul_add(multiplier, pivot);
             }
-            self.triangle[start + row] = if row < self.columns {
-                pivot
-                    .simd_gt(diagonal * DEPENDENT)
-                    .select(pivot.recip(), zero)
-            } else {
-                pivot.max(zero)
-            };
+            for (diagonal, pivot) in self.triangle[start + row].iter_mut().zip(pivot) {
+                *diagonal = if row < self.columns {
+                    pivot
+                        .simd_gt(*diagonal * DEPENDENT)
+                        .select(pivot.recip(), zero)
+                } else {
+                    pivot.max(zero)
+                };
+            }
         }
     }
 
-    /// One step of forward substitution, given its results from `first` on.
+    /// One step of a forward substitution that began at row `first`.
     #[inline(always)]
-    #[allow(clippy::needless_range_loop)]
     fn eliminate(
         &self,
-        mut entry: Lanes<S>,
-        row: usize,
+        mut entry: Tile<S, N>,
         first: usize,
-        solved: &[Lanes<S>],
-    ) -> Lanes<S> {
-        let solved = &solved[..row];
-        // Counting from zero lets the loop unroll when the number of columns is a constant.
-        for column in 0..row {
-            if column >= first {
-                entry = (-solved[column]).mul_add(self.triangle[row_start(row) + column], entry);
+        row: usize,
+        solved: &mut [Lanes<S>],
+    ) -> Tile<S, N> {
+        let solved = solved.as_chunks_mut::<N>().0;
+        for column in first..row {
+            let (known, multiplier) = (&solved[column], &self.triangle[row_start(row) + column]);
+            for k in 0..N {
+                entry[k] = (-known[k]).mul_add(multiplier[k], entry[k]);
             }
         }
+        solved[row] = entry;
         entry
     }
 
     #[inline(always)]
-    fn inverse_pivot(&self, column: usize) -> Lanes<S> {
-        self.triangle[row_start(column) + column]
+    pub fn diagonal(&self, row: usize) -> &Tile<S, N> {
+        &self.triangle[row_start(row) + row]
     }
 
-    /// Whether a column was kept.
+    /// Whether a column was kept, in vector `k` of the tile.
     #[inline(always)]
-    pub fn has(&self, column: usize) -> Mask<S> {
-        self.inverse_pivot(column).simd_gt(0.0)
+    pub fn has(&self, column: usize, k: usize) -> Mask<S> {
+        self.diagonal(column)[k].simd_gt(0.0)
     }
 
     #[inline(always)]
-    pub fn rank(&self) -> Lanes<S> {
-        let mut rank = Lanes::splat(self.simd, 0.0);
+    pub fn residual_squares(&self) -> Tile<S, N> {
+        *self.diagonal(self.columns)
+    }
+
+    /// The residual variance and its degrees of freedom, from `count` values.
+    #[inline(always)]
+    pub fn residuals(&self, count: Lanes<S>, k: usize) -> (Lanes<S>, Lanes<S>) {
+        let mut df = count;
         for column in 0..self.columns {
-            rank = self.has(column).select(rank + 1.0, rank);
+            df = self.has(column, k).select(df - 1.0, df);
         }
-        rank
+        let variance = self.residual_squares()[k] / df;
+        (
+            df.simd_gt(0.0)
+                .select(variance, Lanes::splat(self.simd, f64::NAN)),
+            df,
+        )
     }
 
     #[inline(always)]
-    pub fn residual_squares(&self) -> Lanes<S> {
-        self.triangle[row_start(self.columns) + self.columns]
-    }
-
-    /// Evaluates a contrast that has no weight before column `first`.
-    #[inline(always)]
-    pub fn estimate(
-        &self,
-        contrast: &Contrast,
-        first: usize,
-        work: &mut [Lanes<S>],
-    ) -> Estimate<S> {
+    pub fn estimate(&self, contrast: &Contrast, work: &mut [Lanes<S>]) -> [Estimate<S>; N] {
         let zero = Lanes::splat(self.simd, 0.0);
-        let mut out = Estimate {
+        let mut out = [Estimate {
             value: zero,
             unscaled: zero,
             estimable: Mask::splat(self.simd, true),
-        };
-        let weights = &contrast.weights[..self.columns];
-        for column in 0..self.columns {
-            if column < first {
-                continue;
-            }
-            let weight = self.eliminate(
-                Lanes::splat(self.simd, weights[column]),
-                column,
-                first,
-                work,
+        }; N];
+        for column in contrast.first..self.columns {
+            let weight = [Lanes::splat(self.simd, contrast.weights[column]); N];
+            let weight = self.eliminate(weight, contrast.first, column, work);
+            let (effect, inverse) = (
+                &self.triangle[row_start(self.columns) + column],
+                self.diagonal(column),
             );
-            work[column] = weight;
-            out.value = weight.mul_add(self.triangle[row_start(self.columns) + column], out.value);
-            out.unscaled = (weight * weight).mul_add(self.inverse_pivot(column), out.unscaled);
-            out.estimable &= self.has(column) | weight.abs().simd_le(contrast.tolerance);
+            for k in 0..N {
+                out[k].value = weight[k].mul_add(effect[k], out[k].value);
+                out[k].unscaled = (weight[k] * weight[k]).mul_add(inverse[k], out[k].unscaled);
+                out[k].estimable &=
+                    inverse[k].simd_gt(0.0) | weight[k].abs().simd_le(contrast.tolerance);
+            }
         }
         out
     }

@@ -43,8 +43,6 @@ pub struct Fit {
     pub variance: Vec<f64>,
     /// Residual degrees of freedom.
     pub df: Vec<f64>,
-    /// The mean of each spot's values, whatever their weights.
-    pub mean: Vec<f64>,
 }
 
 /// Fits every spot.
@@ -66,8 +64,8 @@ pub fn fit(problem: Problem) -> Result<Fit> {
         None => Contrast::all(Array2::eye(columns).view(), columns)?,
     };
 
-    // Each group of lanes writes its variance, df, mean, then two per contrast.
-    let fields = 3 + 2 * contrasts.len();
+    // Each group of lanes writes its variance and df, then two per contrast.
+    let fields = 2 + 2 * contrasts.len();
     let mut packed = vec![[0.0; LANES]; spots.div_ceil(LANES) * fields];
     packed
         .par_chunks_mut(SPOTS_PER_TASK / LANES * fields)
@@ -85,9 +83,8 @@ pub fn fit(problem: Problem) -> Result<Fit> {
     Ok(Fit {
         variance: per_spot(0),
         df: per_spot(1),
-        mean: per_spot(2),
-        estimates: per_contrast(3),
-        unscaled: per_contrast(4),
+        estimates: per_contrast(2),
+        unscaled: per_contrast(3),
     })
 }
 
@@ -105,31 +102,22 @@ fn fit_spots<S: Simd>(
     let mut table = vec![zero; observations * (columns + 1)];
     let mut triangle = vec![zero; row_start(columns + 1)];
     let mut work = vec![zero; columns];
-    for (group, out) in out.chunks_exact_mut(3 + 2 * contrasts.len()).enumerate() {
-        let (count, mean) = whiten(simd, problem, first + group * LANES, &mut table);
-        let mut factor = Factor {
-            simd,
-            columns,
-            triangle: &mut triangle,
-        };
-        orthogonalize(&mut factor, &mut table, &mut work);
-        let df = count - factor.rank();
-        out[0] = df
-            .simd_gt(0.0)
-            .select(factor.residual_squares() / df, missing)
-            .to_array();
-        out[1] = df.to_array();
-        out[2] = mean.to_array();
+    for (group, out) in out.chunks_exact_mut(2 + 2 * contrasts.len()).enumerate() {
+        let count = whiten(simd, problem, first + group * LANES, &mut table);
+        orthogonalize(simd, &mut triangle, &mut table, &mut work);
+        let factor = Factor::<S>::new(simd, columns, &mut triangle);
+        let (variance, df) = factor.residuals(count, 0);
+        (out[0], out[1]) = (variance.to_array(), df.to_array());
         for (index, (contrast, out)) in contrasts
             .iter()
-            .zip(out[3..].chunks_exact_mut(2))
+            .zip(out[2..].chunks_exact_mut(2))
             .enumerate()
         {
-            let estimate = factor.estimate(contrast, contrast.leading_zeros(), &mut work);
+            let [estimate] = factor.estimate(contrast, &mut work);
             let known = if problem.contrasts.is_some() {
                 estimate.estimable
             } else {
-                factor.has(index)
+                factor.has(index, 0)
             };
             out[0] = known.select(estimate.value, missing).to_array();
             out[1] = known.select(estimate.unscaled, missing).to_array();
@@ -139,7 +127,12 @@ fn fit_spots<S: Simd>(
 
 /// Eight spots' cells of one column; NaN past the last spot.
 #[inline(always)]
-pub fn load_spots<S: Simd>(simd: S, matrix: &ArrayView2<f64>, first: usize, column: usize) -> Lanes<S> {
+pub fn load_spots<S: Simd>(
+    simd: S,
+    matrix: &ArrayView2<f64>,
+    first: usize,
+    column: usize,
+) -> Lanes<S> {
     match matrix
         .column(column)
         .to_slice()
@@ -155,20 +148,14 @@ pub fn load_spots<S: Simd>(simd: S, matrix: &ArrayView2<f64>, first: usize, colu
     }
 }
 
-/// Fills `table` with the columns of `V^(-1/2) [X y]`. Gives the number of values
-/// used, and the mean of all values.
+/// Fills `table` with the columns of `V^(-1/2) [X y]`. Gives the number of values used.
 #[inline(always)]
-fn whiten<S: Simd>(
-    simd: S,
-    problem: &Problem,
-    first: usize,
-    table: &mut [Lanes<S>],
-) -> (Lanes<S>, Lanes<S>) {
+fn whiten<S: Simd>(simd: S, problem: &Problem, first: usize, table: &mut [Lanes<S>]) -> Lanes<S> {
     let (observations, columns) = problem.design.dim();
     let (zero, one) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
     let correlation = problem.blocks.correlation();
     let scale = (1.0 - correlation).sqrt().recip();
-    let (mut count, mut seen, mut total) = (zero, zero, zero);
+    let mut count = zero;
     let mut used = Vec::new();
     for block in problem.blocks.members() {
         let mut present = zero;
@@ -177,8 +164,6 @@ fn whiten<S: Simd>(
             let value = load_spots(simd, &problem.values, first, row);
             let finite = value.is_finite();
             let value = finite.select(value, zero);
-            seen += finite.select(one, zero);
-            total += value;
             let (usable, root) = match &problem.weights {
                 Some(weights) => {
                     let weight = load_spots(simd, weights, first, row);
@@ -215,7 +200,7 @@ fn whiten<S: Simd>(
             }
         }
     }
-    (count, total / seen)
+    count
 }
 
 #[inline(always)]
@@ -227,14 +212,15 @@ fn dot<S: Simd>(simd: S, left: &[Lanes<S>], right: &[Lanes<S>]) -> Lanes<S> {
     sum
 }
 
-/// Fills the factors from the columns in `table`, which it overwrites.
+/// Fills the triangle of a [`Factor`] from the columns in `table`, which it overwrites.
 #[inline(always)]
 fn orthogonalize<S: Simd>(
-    factor: &mut Factor<S>,
+    simd: S,
+    triangle: &mut [Lanes<S>],
     table: &mut [Lanes<S>],
     squares: &mut [Lanes<S>],
 ) {
-    let (simd, columns) = (factor.simd, factor.columns);
+    let columns = squares.len();
     let rows = table.len() / (columns + 1);
     for (column, square) in squares.iter_mut().enumerate() {
         let cells = &table[column * rows..][..rows];
@@ -246,18 +232,18 @@ fn orthogonalize<S: Simd>(
         let inverse = own
             .simd_gt(square * DEPENDENT.powi(2))
             .select(own.recip(), Lanes::splat(simd, 0.0));
-        factor.triangle[row_start(column) + column] = inverse;
+        triangle[row_start(column) + column] = inverse;
         for row in column + 1..columns + 1 {
             let cells = &mut later[(row - column - 1) * rows..][..rows];
             let multiplier = dot(simd, pivot, cells) * inverse;
-            factor.triangle[row_start(row) + column] = multiplier;
+            triangle[row_start(row) + column] = multiplier;
             for (cell, &along) in cells.iter_mut().zip(&*pivot) {
                 *cell = (-multiplier).mul_add(along, *cell);
             }
         }
     }
     let residuals = &table[columns * rows..];
-    factor.triangle[row_start(columns) + columns] = dot(simd, residuals, residuals);
+    triangle[row_start(columns) + columns] = dot(simd, residuals, residuals);
 }
 
 #[cfg(test)]

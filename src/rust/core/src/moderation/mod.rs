@@ -34,7 +34,8 @@ pub struct KeepRule {
 
 /// The unmoderated fits of all spots. NaN marks what is not tested.
 pub(crate) struct Estimates {
-    rule: KeepRule,
+    min_df: f64,
+    min_contrasts: f64,
     log_moments: LogMoments,
     df: Vec<Pack>,
     /// Zero for a spot that says nothing of the prior.
@@ -47,7 +48,12 @@ pub(crate) struct Estimates {
 impl Estimates {
     pub fn new(spots: usize, contrasts: usize, max_df: usize, rule: KeepRule) -> Self {
         Self {
-            rule,
+            min_df: rule.min_df,
+            min_contrasts: if rule.every_contrast {
+                contrasts as f64
+            } else {
+                1.0
+            },
             log_moments: LogMoments::new(max_df),
             df: vec![Pack::default(); spots],
             variance: vec![Pack::default(); spots],
@@ -56,22 +62,21 @@ impl Estimates {
         }
     }
 
-    /// Records a contrast, with NaN for `unscaled` where it is not estimable. Gives
-    /// its t² at unit variance, which [`Self::moderate`] takes.
+    /// Records a contrast in cell `contrast * spots + spot`, with NaN for `unscaled`
+    /// where it is not estimable. Gives its t² at unit variance, for [`Self::moderate`].
     #[inline(always)]
     pub fn set_contrast<S: Simd>(
         &mut self,
-        spot: usize,
-        contrast: usize,
+        cell: usize,
         value: Lanes<S>,
         unscaled: Lanes<S>,
     ) -> Lanes<S> {
         let precision = unscaled.recip();
-        self.precision[contrast * self.df.len() + spot].store(precision);
+        self.precision[cell].store(precision);
         value * value * precision
     }
 
-    /// Records a spot's residuals, after its contrasts, and applies the rule.
+    /// Records a spot's residuals, if it has enough of them and of `estimable` contrasts.
     #[inline(always)]
     pub fn set_residuals<S: Simd>(
         &mut self,
@@ -79,17 +84,9 @@ impl Estimates {
         spot: usize,
         variance: Lanes<S>,
         df: Lanes<S>,
+        estimable: Lanes<S>,
     ) {
-        let (mut every, mut any) = (Mask::splat(simd, true), Mask::splat(simd, false));
-        let mut cell = spot;
-        while let Some(precision) = self.precision.get(cell) {
-            let estimable = precision.load(simd).simd_gt(0.0);
-            every &= estimable;
-            any |= estimable;
-            cell += self.df.len();
-        }
-        let kept =
-            df.simd_ge(self.rule.min_df) & if self.rule.every_contrast { every } else { any };
+        let kept = df.simd_ge(self.min_df) & estimable.simd_ge(self.min_contrasts);
         let varies = df.simd_gt(0.0) & variance.simd_gt(CONSTANT);
         let variance = varies.select(variance, Lanes::splat(simd, 0.0));
         self.variance[spot].store(kept.select(variance, Lanes::splat(simd, f64::NAN)));
@@ -202,14 +199,21 @@ fn moderate_with<S: Simd>(simd: S, fit: &Fit, rule: KeepRule) -> Moderated {
         for contrast in 0..contrasts {
             let value = Lanes::splat(simd, fit.estimates[[spot, contrast]]);
             let unscaled = Lanes::splat(simd, fit.unscaled[[spot, contrast]]);
-            scores[contrast * spots + spot]
-                .store(estimates.set_contrast(spot, contrast, value, unscaled));
+            let cell = contrast * spots + spot;
+            scores[cell].store(estimates.set_contrast(cell, value, unscaled));
         }
+        let estimable = fit
+            .unscaled
+            .row(spot)
+            .iter()
+            .filter(|unscaled| !unscaled.is_nan())
+            .count();
         estimates.set_residuals(
             simd,
             spot,
             Lanes::splat(simd, fit.variance[spot]),
             Lanes::splat(simd, fit.df[spot]),
+            Lanes::splat(simd, estimable as f64),
         );
     }
     let constant = estimates

@@ -8,13 +8,13 @@ use ndarray::ArrayView2;
 use super::pieces::Pieces;
 use super::{Model, Relabellings, Shape, check_indices};
 use crate::error::{check_finite, check_len};
-use crate::linear::{Blocks, Contrast, Factor, row_start};
+use crate::linear::{Blocks, Contrast, Factor, Tile, row_start};
 use crate::moderation::{Estimates, KeepRule};
 use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, vectorized};
 use crate::{Error, Result};
 
-/// Spots whose `X' V⁻¹ y` are summed together, to share the loads of `X`.
-const TILE: usize = 8;
+/// Spots that are fitted together.
+const TILE: usize = 4;
 
 /// An observation whose row of the design follows the images' labels.
 #[derive(Debug, Clone, Copy)]
@@ -36,8 +36,8 @@ pub struct LinearModel<'a> {
     contrasts: Vec<Contrast>,
     rule: KeepRule,
     pieces: Pieces,
-    /// By spot: `fixed' V⁻¹ y`, then `y' V⁻¹ y`, then the number of values.
-    constants: Vec<f64>,
+    /// By tile of spots: `fixed' V⁻¹ y`, then `y' V⁻¹ y`, then the number of values.
+    constants: Vec<[f64; TILE]>,
     /// `V⁻¹ y`, by tile of spots and moving observation.
     whitened: Vec<[f64; TILE]>,
     spots: usize,
@@ -77,7 +77,7 @@ impl<'a> LinearModel<'a> {
             )?;
         }
 
-        let mut constants = Vec::with_capacity(spots * (columns + 2));
+        let mut constants = vec![[0.0; TILE]; spots.div_ceil(TILE) * (columns + 2)];
         let mut whitened = vec![[0.0; TILE]; spots.div_ceil(TILE) * moving.len()];
         let mut weighted = ndarray::Array1::zeros(observations);
         for (spot, values) in values.outer_iter().enumerate() {
@@ -93,13 +93,16 @@ impl<'a> LinearModel<'a> {
                     count += 1;
                 }
             }
-            constants.extend(
-                fixed
-                    .columns()
-                    .into_iter()
-                    .map(|column| column.dot(&weighted)),
-            );
-            constants.extend([squares, f64::from(count)]);
+            let products = fixed
+                .columns()
+                .into_iter()
+                .map(|column| column.dot(&weighted));
+            for (tile, constant) in constants[spot / TILE * (columns + 2)..]
+                .iter_mut()
+                .zip(products.chain([squares, f64::from(count)]))
+            {
+                tile[spot % TILE] = constant;
+            }
             for (tile, observation) in whitened[spot / TILE * moving.len()..]
                 .iter_mut()
                 .zip(&moving)
@@ -147,98 +150,82 @@ impl<'a> LinearModel<'a> {
         }
     }
 
-    /// With a constant number of columns, the factorisation stays in registers.
-    fn fit_small<const COLUMNS: usize, const SIZE: usize>(
-        &self,
-        scratch: &mut Scratch,
-        scores: &mut [Pack],
-    ) {
-        vectorized!(simd => {
-            let zero = Lanes::splat(simd, 0.0);
-            self.fit_spots(simd, &mut [zero; SIZE], &mut [zero; COLUMNS], scratch, scores);
-        });
-    }
-
-    /// Fits every spot. `triangle` and `work` are sized for the columns.
     #[inline(always)]
-    fn fit_spots<S: Simd>(
-        &self,
-        simd: S,
-        triangle: &mut [Lanes<S>],
-        work: &mut [Lanes<S>],
-        scratch: &mut Scratch,
-        scores: &mut [Pack],
-    ) {
-        let columns = work.len();
-        let size = row_start(columns);
-        let first = self
-            .contrasts
-            .iter()
-            .map(Contrast::leading_zeros)
-            .min()
-            .unwrap_or(0);
+    fn fit_spots<S: Simd>(&self, simd: S, scratch: &mut Scratch, scores: &mut [Pack]) {
+        let columns = self.fixed.ncols();
         let missing = Lanes::splat(simd, f64::NAN);
-        let mut products = vec![[Lanes::splat(simd, 0.0); TILE]; columns];
-        for (spot, constants) in self.constants.chunks_exact(columns + 2).enumerate() {
-            if spot % TILE == 0 {
-                self.multiply(
-                    simd,
-                    spot / TILE,
-                    &scratch.moved,
-                    &mut products[columns - self.labels.ncols()..],
-                );
+        let mut triangle = vec![Lanes::splat(simd, 0.0); row_start(columns + 1) * TILE];
+        let mut work = vec![missing; columns * TILE];
+        for (tile, constants) in self.constants.chunks_exact(columns + 2).enumerate() {
+            let first = tile * TILE;
+            let spots = TILE.min(self.spots - first);
+            let (products, response) = triangle
+                .as_chunks_mut::<TILE>()
+                .0
+                .split_at_mut(row_start(columns));
+            for k in 0..spots {
+                self.pieces
+                    .sum(simd, &scratch.table, first + k, k, products);
             }
-            self.pieces
-                .sum(simd, &scratch.table, spot, &mut triangle[..size]);
-            for column in 0..columns {
-                triangle[size + column] = products[column][spot % TILE] + constants[column];
-            }
-            triangle[size + columns] = Lanes::splat(simd, constants[columns]);
+            self.fill_response(simd, tile, constants, &scratch.moved, response);
+            let mut factor = Factor::<S, TILE>::new(simd, columns, &mut triangle);
+            factor.decompose(&mut work);
 
-            let mut factor = Factor {
-                simd,
-                columns,
-                triangle,
-            };
-            factor.decompose(work);
+            let mut estimable = [Lanes::splat(simd, 0.0); TILE];
             for (index, contrast) in self.contrasts.iter().enumerate() {
-                let estimate = factor.estimate(contrast, first, work);
-                let unscaled = estimate.estimable.select(estimate.unscaled, missing);
-                scores[index * self.spots + spot].store(scratch.estimates.set_contrast(
-                    spot,
-                    index,
-                    estimate.value,
-                    unscaled,
-                ));
+                let estimate = factor.estimate(contrast, &mut work);
+                for k in 0..TILE {
+                    if k < spots {
+                        let known = estimate[k].estimable;
+                        let unscaled = known.select(estimate[k].unscaled, missing);
+                        let cell = index * self.spots + first + k;
+                        scores[cell].store(scratch.estimates.set_contrast(
+                            cell,
+                            estimate[k].value,
+                            unscaled,
+                        ));
+                        estimable[k] = known.select(estimable[k] + 1.0, estimable[k]);
+                    }
+                }
             }
-            let df = -factor.rank() + constants[columns + 1];
-            scratch
-                .estimates
-                .set_residuals(simd, spot, factor.residual_squares() / df, df);
+            for k in 0..spots {
+                let (variance, df) =
+                    factor.residuals(Lanes::splat(simd, constants[columns + 1][k]), k);
+                scratch
+                    .estimates
+                    .set_residuals(simd, first + k, variance, df, estimable[k]);
+            }
         }
     }
 
-    /// The moving part of `X' V⁻¹ y` for one tile of spots.
+    /// `X' V⁻¹ y` and `y' V⁻¹ y` for one tile of spots.
     #[inline(always)]
-    fn multiply<S: Simd>(
+    fn fill_response<S: Simd>(
         &self,
         simd: S,
         tile: usize,
+        constants: &[[f64; TILE]],
         moved: &[Pack],
-        products: &mut [[Lanes<S>; TILE]],
+        response: &mut [Tile<S, TILE>],
     ) {
+        for (entry, constants) in response.iter_mut().zip(constants) {
+            for (entry, &constant) in entry.iter_mut().zip(constants) {
+                *entry = Lanes::splat(simd, constant);
+            }
+        }
         let whitened = &self.whitened[tile * self.moving.len()..];
-        for (product, column) in products
+        let labelled = &mut response[self.fixed.ncols() - self.labels.ncols()..];
+        for (entry, column) in labelled
             .iter_mut()
             .zip(moved.chunks_exact(self.moving.len()))
         {
-            let mut sums = [Lanes::splat(simd, 0.0); TILE];
-            for (entry, values) in column.iter().zip(whitened) {
+            let mut sums = *entry;
+            for (label, values) in column.iter().zip(whitened) {
                 for (sum, &value) in sums.iter_mut().zip(values) {
-                    *sum = entry.load(simd).mul_add(value, *sum);
+                    *sum = label.load(simd).mul_add(value, *sum);
                 }
             }
-            *product = sums;
+            *entry = sums;
         }
     }
 }
@@ -283,16 +270,7 @@ impl Model for LinearModel<'_> {
         {
             self.relabel(relabellings, scratch);
             vectorized!(simd => self.pieces.fill(simd, &scratch.design, &mut scratch.table));
-            match self.fixed.ncols() {
-                2 => self.fit_small::<2, { row_start(3) }>(scratch, lods),
-                4 => self.fit_small::<4, { row_start(5) }>(scratch, lods),
-                5 => self.fit_small::<5, { row_start(6) }>(scratch, lods),
-                6 => self.fit_small::<6, { row_start(7) }>(scratch, lods),
-                columns => vectorized!(simd => {
-                    let zero = Lanes::splat(simd, 0.0);
-                    self.fit_spots(simd, &mut vec![zero; row_start(columns + 1)], &mut vec![zero; columns], scratch, lods);
-                }),
-            }
+            vectorized!(simd => self.fit_spots(simd, scratch, lods));
             vectorized!(simd => scratch.estimates.moderate(simd, lods));
         }
     }

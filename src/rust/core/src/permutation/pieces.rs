@@ -6,7 +6,7 @@
 
 use ndarray::ArrayView2;
 
-use crate::linear::{Blocks, row_start};
+use crate::linear::{Blocks, Tile, row_start};
 use crate::simd::{Lanes, Pack, Simd, SimdBase, SimdFloat};
 
 /// A group takes in gels while it has no more combinations than this.
@@ -67,7 +67,7 @@ impl Pieces {
             columns,
             scale,
             pieces: Vec::new(),
-            terms: Vec::new(),
+            terms: vec![Vec::new()],
             groups: Vec::new(),
         };
         let limit = if columns > MAX_GROUPED_COLUMNS {
@@ -162,17 +162,28 @@ impl Pieces {
         }
     }
 
-    /// Writes one spot's lower triangle.
+    /// Writes the lower triangle of one spot to vector `k` of each tile.
     #[inline(always)]
-    pub fn sum<S: Simd>(&self, simd: S, table: &[Pack], spot: usize, triangle: &mut [Lanes<S>]) {
+    pub fn sum<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        table: &[Pack],
+        spot: usize,
+        k: usize,
+        triangle: &mut [Tile<S, N>],
+    ) {
         let size = triangle.len();
-        for sum in &mut *triangle {
-            *sum = Lanes::splat(simd, 0.0);
-        }
-        for group in &self.groups {
-            let term = &table[group[spot] * size..][..size];
-            for entry in 0..size {
-                triangle[entry] += term[entry].load(simd);
+        for (index, groups) in self.groups.chunks(3).enumerate() {
+            // Term zero is all zeros, so three terms can always be added at once.
+            let term = |slot: usize| {
+                &table[groups.get(slot).map_or(0, |group| group[spot]) * size..][..size]
+            };
+            let terms = [term(0), term(1), term(2)];
+            for (entry, tile) in triangle.iter_mut().enumerate() {
+                let sum = terms[0][entry].load(simd)
+                    + terms[1][entry].load(simd)
+                    + terms[2][entry].load(simd);
+                tile[k] = if index == 0 { sum } else { tile[k] + sum };
             }
         }
     }

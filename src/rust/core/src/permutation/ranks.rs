@@ -2,11 +2,11 @@
 //!
 //! Lods crowd just above their minimum and thin out from there, as floating-point
 //! numbers do above zero. So the leading bits of `lods - origin` cut the range into
-//! cells that seldom hold more than one observed value.
+//! cells that seldom hold more than two observed values.
 
 use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, to_bits};
 
-const CELLS_PER_VALUE: u64 = 8;
+const CELLS_PER_VALUE: u64 = 3;
 /// How far the origin lies below the least observed value.
 const MARGIN: f64 = 0.25;
 
@@ -15,7 +15,7 @@ pub struct Ranks {
     /// The tested spots, by rising value.
     order: Vec<usize>,
     spots: usize,
-    /// Their values, then infinity.
+    /// Their values, then infinity twice.
     sorted: Vec<f64>,
     origin: f64,
     /// The largest observed value, above the origin.
@@ -49,7 +49,7 @@ impl Ranks {
         for cell in 1..below.len() {
             below[cell] += below[cell - 1];
         }
-        sorted.push(f64::INFINITY);
+        sorted.extend([f64::INFINITY; 2]);
         Self {
             order,
             spots: values.len(),
@@ -81,9 +81,11 @@ impl Ranks {
             let values = values.to_array();
             for lane in 0..LANES {
                 let mut rank = below[cells[lane] as usize] as usize;
-                rank += usize::from(values[lane] >= sorted[rank]);
-                while values[lane] >= sorted[rank] {
-                    rank += 1;
+                let value = values[lane];
+                let next = &sorted[rank..rank + 2];
+                rank += usize::from(value >= next[0]) + usize::from(value >= next[1]);
+                if value >= sorted[rank] {
+                    rank += sorted[rank..].partition_point(|&observed| observed <= value);
                 }
                 bins[rank] += weights[lane];
             }

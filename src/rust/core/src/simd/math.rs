@@ -1,8 +1,8 @@
 //! Logarithm and exponential of eight lanes, to a few units in the last place.
 
-use std::f64::consts::{LOG2_E, SQRT_2};
+use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
 
-use super::{Lanes, Select, Simd, SimdBase, SimdFloat, from_bits, to_bits};
+use super::{Lanes, Simd, SimdBase, SimdFloat, from_bits, to_bits};
 
 /// ln 2 in two parts; the first times any exponent is exact.
 const LN_2_HIGH: f64 = 0.693_359_375;
@@ -16,20 +16,27 @@ const EXPONENT_BIAS: f64 = 1023.0;
 /// meaningless finite number: mask them.
 #[inline(always)]
 pub fn ln<S: Simd>(simd: S, x: Lanes<S>) -> Lanes<S> {
-    let bits = to_bits(x);
+    // x = 2^e m, with m within a factor √2 of one.
+    let bits = to_bits(x) + (1_f64.to_bits() - FRAC_1_SQRT_2.to_bits());
     let exponent = from_bits((bits >> MANTISSA_BITS) | TWO_52.to_bits()) - (TWO_52 + EXPONENT_BIAS);
-    let mantissa = from_bits((bits & ((1 << MANTISSA_BITS) - 1)) | 1_f64.to_bits());
-    let high = mantissa.simd_gt(SQRT_2);
-    let exponent = high.select(exponent + 1.0, exponent);
-    let mantissa = high.select(mantissa * 0.5, mantissa);
-    // ln m = 2 atanh s = 2 (s + s^3/3 + s^5/5 + ...), with |s| < 0.172.
+    let mantissa = from_bits((bits & ((1 << MANTISSA_BITS) - 1)) + FRAC_1_SQRT_2.to_bits());
+    // ln m = 2 atanh s = 2 (s + s^3/3 + s^5/5 + ...), with |s| < 0.172. Alternate
+    // terms are summed apart, which halves the chain of dependent steps.
     let s = (mantissa - 1.0) / (mantissa + 1.0);
     let square = s * s;
-    let mut series = Lanes::splat(simd, 2.0 / 19.0);
-    for odd in [17.0, 15.0, 13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0] {
-        series = series.mul_add(square, 2.0 / odd);
+    let fourth = square * square;
+    let (mut even, mut odd) = (
+        Lanes::splat(simd, 2.0 / 17.0),
+        Lanes::splat(simd, 2.0 / 19.0),
+    );
+    for power in [13.0, 9.0, 5.0, 1.0] {
+        even = even.mul_add(fourth, 2.0 / power);
+        odd = odd.mul_add(fourth, 2.0 / (power + 2.0));
     }
-    exponent.mul_add(LN_2_HIGH, series.mul_add(s, exponent * LN_2_LOW))
+    exponent.mul_add(
+        LN_2_HIGH,
+        odd.mul_add(square, even).mul_add(s, exponent * LN_2_LOW),
+    )
 }
 
 /// The exponential. Lanes are first clamped to ±708, so the result is always
