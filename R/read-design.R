@@ -33,8 +33,11 @@ as_design <- function(design, encoding = NULL, decimal = NULL) {
 
 is_design_header <- function(headings) {
   roles <- role_of(headings)
-  !any(roles %in% value_roles) && !any(heading_key(headings) == "spot") &&
-    ("condition" %in% roles || "gel" %in% roles && any(is_bare_dye(headings)))
+  if (any(roles %in% value_roles) || "spot" %in% heading_key(headings)) {
+    return(FALSE)
+  }
+  "condition" %in% roles ||
+    ("gel" %in% roles && !"dye" %in% roles && any(is_bare_dye(headings)))
 }
 
 # The best heading for each of the design's columns takes its proper name.

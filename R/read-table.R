@@ -207,7 +207,13 @@ table_abort <- function(table, message, class, row = NULL, column = NULL) {
 # Tells the user of a choice that the file left open.
 assume <- function(...) {
   note <- paste0(...)
-  dige_inform("{note}", "assumed", note = note)
+  inform_verbatim(note, "assumed", note = note)
+}
+
+# dige_inform() for finished text. cli would take longer to lay it out than a
+# small file takes to read.
+inform_verbatim <- function(lines, class, ...) {
+  rlang::inform(lines, c(paste0("dige_message_", class), "dige_message"), ...)
 }
 
 # The value of `code`, and the notes that it would have shown by assume().

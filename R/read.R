@@ -179,6 +179,12 @@ join_design <- function(images, design) {
   namings <- namings[intersect(c("image", "gel_dye"), names(namings))]
   design <- design[match_rows(design, namings), , drop = FALSE]
   design$image <- design_image_names(design)
+  stated <- lapply(list(images, design), function(table) {
+    fold_name(table[["condition"]])
+  })
+  if (any(stated[[1]] != stated[[2]], na.rm = TRUE)) {
+    assume("The design's conditions replace those in the spot table.")
+  }
   from_table <- setdiff(names(images), names(design))
   design[from_table] <- images[from_table]
   if (is.null(design[["gel"]]) && !is.null(gels_in_names(design$image))) {
@@ -216,21 +222,23 @@ gels_in_names <- function(names) {
 }
 
 report_reading <- function(x, pieces, notes) {
-  files <- as_text(basename(unique(vapply(pieces, `[[`, "", "file"))))
-  kept <- c(
-    setdiff(names(fData(x)), c("x", "y")),
-    setdiff(sort(names(x@assayData)), c("exprs", "raw", "x", "y"))
+  of_pieces <- function(field) unique(vapply(pieces, `[[`, "", field))
+  listing <- function(names, n) toString(first_few(names, n))
+  kept <- setdiff(
+    c(names(fData(x)), sort(names(x@assayData))), c("exprs", "raw", "x", "y")
   )
-  lines <- c(
-    paste0("Layout: ", first_few(unique(vapply(pieces, `[[`, "", "summary"))), "."),
-    if (length(kept) > 0) paste0("Also kept: ", toString(first_few(kept, 8)), "."),
+  details <- c(
+    paste0("Layout: ", first_few(of_pieces("summary")), "."),
+    if (length(kept) > 0) paste0("Also kept: ", listing(kept, 8), "."),
     notes
   )
-  bullets <- paste0("{lines[", seq_along(lines), "]}")
-  dige_inform(c(
-    "Read {count_of(nrow(x), 'spot')} on {count_of(ncol(x), 'image')} of
-     {count_of(nlevels(gels_of(x)), 'gel')} from {first_few(files, 3)}, with
-     scale {.val {x@scale}}; {round(100 * mean(is.na(exprs(x))))}% missing.",
-    stats::setNames(bullets, rep("i", length(bullets)))
-  ), "read", assumed = notes)
+  headline <- sprintf(
+    "Read %s on %s of %s from %s, with scale \"%s\"; %.1f%% missing.",
+    count_of(nrow(x), "spot"), count_of(ncol(x), "image"),
+    count_of(nlevels(gels_of(x)), "gel"),
+    listing(as_text(basename(of_pieces("file"))), 3), x@scale,
+    100 * mean(is.na(exprs(x)))
+  )
+  names(details) <- rep("i", length(details))
+  inform_verbatim(c(headline, details), "read", assumed = notes)
 }

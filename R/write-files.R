@@ -59,6 +59,8 @@ write_folder <- function(folder, owned, write, overwrite = FALSE) {
     unwritable(folder, "The folder cannot be made.")
   }
   write(draft)
+  # Another run may have finished in the meantime.
+  check_replaceable(file.path(folder, owned), overwrite)
   suspendInterrupts(
     if (is_new) move_file(draft, folder) else swap_files(draft, folder, owned)
   )

@@ -88,9 +88,9 @@ test_that("a folder's own files are replaced together, and no others", {
 
 test_that("if one file cannot be moved in, the old ones come back", {
   folder <- dirname(saved("old", "a"))
-  expect_fault(write_folder(folder, c("a", "b"), function(draft) {
+  dir.create(file.path(folder, "b", "in the way"), recursive = TRUE)
+  expect_fault(write_folder(folder, "a", function(draft) {
     for (name in c("a", "b")) writeLines("new", file.path(draft, name))
-    dir.create(file.path(folder, "b", "in the way"), recursive = TRUE)
   }, overwrite = TRUE), "write")
   unlink(file.path(folder, "b"), recursive = TRUE)
   expect_equal(everything_in(folder), c(a = "old"))
