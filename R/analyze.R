@@ -9,7 +9,7 @@
 #'
 #' | step | settings |
 #' |---|---|
-#' | [read_dige()] | `scale`, `columns`, `block`, `sheet`, `decimal`, `encoding` |
+#' | [read_dige()] | all, such as `scale` and `columns` |
 #' | [dige_filter()] | all, such as `min_gels` and `min_volume` |
 #' | [dige_normalize()] | `method`, and the method's own, such as `span` |
 #' | [dige_fit()] | all, such as `formula`, `contrasts` and `model` |
@@ -48,9 +48,10 @@
 #'   random numbers, so `set.seed()` governs. Either way it is recorded.
 #' @param overwrite Whether to replace earlier results in `out`.
 #' @return A `dige_analysis`: a list with the `DigeSet`s `raw`, as read, and
-#'   `data`, as filtered and normalised; the `fit`; the `permutation`, or `NULL`;
-#'   the `results`; the `notes`, which are the warnings and messages on the way;
-#'   and the `settings`, `seed`, `package_version` and `format_version`.
+#'   `data`, as filtered and normalised; the `fit`; the `permutation`, or
+#'   `NULL`; the `results`; the `notes`, which are the warnings and messages on
+#'   the way; and the `settings`, `seed`, `package_version` and
+#'   `format_version`.
 #' @examples
 #' # A simulated experiment.
 #' example <- function(name) system.file("extdata", name, package = "dige")
@@ -108,7 +109,7 @@ run_steps <- function(file, design, given) {
   }
   data <- run_step("dige_filter", raw, given$filter)
   if (length(given$normalize) == 0 && length(normalizations_of(raw)) > 0) {
-    dige_inform("The data are normalised already, and stay as they are.", "auto")
+    dige_inform("Not normalising: the data are normalised already.", "auto")
   } else {
     data <- run_step("dige_normalize", data, given$normalize)
   }
@@ -150,7 +151,7 @@ try_permuting <- function(fit, settings) {
         "No rearrangement changes the labels, so there is no FDR* and no test of
          sets. The p-values and their FDR do not depend on it.",
         i = if (!identical(settings$scheme, "samples")) {
-          "{.code scheme = \"samples\"} also exchanges the samples within a gel."
+          "{.code scheme = \"samples\"} also exchanges samples within a gel."
         }
       ), "unpermuted")
       NULL

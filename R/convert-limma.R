@@ -67,7 +67,8 @@ from_two_colour <- function(x, design) {
   images$image <- paste(images$gel, images$dye, sep = "_")
   values <- do.call(cbind, unname(channels))
   design <- as_design(design) %||% own_design(x, images)
-  # A dye that a gel did not carry is an empty column, with no row in the design.
+  # A dye that a gel did not carry is an empty column, with no row in the
+  # design.
   named <- is.null(design[["dye"]]) |
     image_key(images$image) %in% image_key(design_namings(design)$gel_dye)
   run <- which(named | colSums(!is.na(values)) > 0)
@@ -81,7 +82,9 @@ from_two_colour <- function(x, design) {
   blank <- rep(list(NA * channels$Cy3), length(channels) - 2)
   measures <- list(
     background = if (!is.null(x$Gb)) pick(c(list(x$Gb, x$Rb), blank)),
-    weights = if (!is.null(x$weights)) pick(rep(list(x$weights), length(channels)))
+    weights = if (!is.null(x$weights)) {
+      pick(rep(list(x$weights), length(channels)))
+    }
   )
   positions <- master_columns(spots$table)
   DigeSet(
@@ -100,7 +103,7 @@ two_colour_channels <- function(x) {
   alike <- all(vapply(given, is.numeric, NA)) &&
     length(unique(lapply(given, function(m) dim(as.matrix(m))))) == 1
   if (!alike) {
-    dige_abort("The channels of {.arg x} must be matrices of one size.", "values")
+    dige_abort("The channels of {.arg x} must be of one size.", "values")
   }
   given <- lapply(given, as.matrix)
   if (is_log) {

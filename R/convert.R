@@ -4,11 +4,11 @@
 #' `SummarizedExperiment`, or limma's two-colour `RGList` and `MAList`.
 #'
 #' @section SummarizedExperiment:
-#' The round trip loses nothing. The first assay, `exprs`, holds the log2 values;
-#' the design is the `colData`, the spots' columns are the `rowData`, and the
-#' scale and steps are in `metadata(x)$dige`. Of one made elsewhere, `assay`
-#' gives the values, its other assays are kept, and `x` and `y` among its assays
-#' or `rowData` are the positions.
+#' The round trip loses nothing. The first assay, `exprs`, holds the log2
+#' values; the design is the `colData`, the spots' columns are the `rowData`,
+#' and the scale and steps are in `metadata(x)$dige`. Of one made elsewhere,
+#' `assay` gives the values, its other assays are kept, and `x` and `y` among
+#' its assays or `rowData` are the positions.
 #'
 #' @section RGList and MAList:
 #' These have a column for each gel, with Cy5 as red and Cy3 as green. `R` and
@@ -76,7 +76,7 @@ from_summarized <- function(x, design, scale, assay) {
   if (is.null(design)) {
     design <- plain_frame(SummarizedExperiment::colData(x))
     design$image <- colnames(x)
-    if (!is_design_header(names(design))) design$condition <- NA[seq_len(ncol(x))]
+    if (!is_design_header(names(design))) design$condition <- rep(NA, ncol(x))
   }
   is_ours <- !is.null(own) && all(c("exprs", "raw") %in% names(assays))
   if (is_ours && is.null(scale) && is.null(assay)) {

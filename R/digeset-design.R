@@ -114,7 +114,7 @@ complete_design <- function(design) {
   if (any(repeated)) {
     dige_abort(c(
       "A gel can carry each dye only once.",
-      x = "Check {.val {first_few(unique(design$gel[repeated]))}} in the design."
+      x = "Check the gel {.val {first_few(unique(design$gel[repeated]))}}."
     ), "design")
   }
   design[union(design_columns, names(design))]

@@ -1,7 +1,7 @@
 #' A 2D-DIGE experiment
 #'
-#' A `DigeSet` holds one value per spot and image, with the design and the spots'
-#' positions. It extends [Biobase::ExpressionSet], so `x[spots, images]`,
+#' A `DigeSet` holds one value per spot and image, with the design and the
+#' spots' positions. It extends [Biobase::ExpressionSet], so `x[spots, images]`,
 #' `exprs()`, `pData()`, `fData()` and limma all work on it.
 #'
 #' `exprs(x)` is always log2. The values as given stay in
@@ -37,8 +37,8 @@
 #'   or `"ln"`.
 #' @param spots A data frame with one row per spot, in the order of `values`.
 #'   Its columns travel with the spots into the results.
-#' @param measures A named list of further matrices shaped like `values`, such as
-#'   `area`, `height` and `slope`.
+#' @param measures A named list of further matrices shaped like `values`, such
+#'   as `area`, `height` and `slope`.
 #' @param object A `DigeSet`.
 #' @return `DigeSet()` gives a `DigeSet`. `dige_steps()` gives a list with the
 #'   name and settings of each step applied, in order.

@@ -92,7 +92,8 @@ read_design <- function(file, encoding, decimal) {
   headings <- design_headings(table$header)
   is_label <- headings %in% design_columns | is_bare_dye(headings)
   columns <- lapply(seq_along(headings), function(j) {
-    if (headings[j] %in% c("image", "gel") && any(nzchar(table$cells[table$rows, j]))) {
+    used <- any(nzchar(table$cells[table$rows, j]))
+    if (used && headings[j] %in% c("image", "gel")) {
       column_text(table, j, headings[j])
     } else if (is_label[j]) {
       design_labels(table, j)

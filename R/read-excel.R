@@ -81,7 +81,8 @@ sheet_extent <- function(xml) {
   Encoding(xml) <- "bytes"
   part <- function(i) {
     start <- attr(found, "capture.start")[, i]
-    unique(substring(xml, start, start + attr(found, "capture.length")[, i] - 1))
+    end <- start + attr(found, "capture.length")[, i] - 1
+    unique(substring(xml, start, end))
   }
   columns <- vapply(part(1), function(letters) {
     sum(rev(utf8ToInt(letters) - 64) * 26^(seq_len(nchar(letters)) - 1))

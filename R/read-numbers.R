@@ -82,7 +82,8 @@ find_decimal <- function(table, columns, small = FALSE) {
   text <- text[looks_numeric(text)]
   used <- unique(gsub("[^.,]", "", text))
   elsewhere <- marked_cells(table, seq_len(ncol(table$cells)))
-  mark <- demanded_mark(c(text, grep("^-?0[.,][0-9]+$", elsewhere, value = TRUE)))
+  fractions <- grep("^-?0[.,][0-9]+$", elsewhere, value = TRUE)
+  mark <- demanded_mark(c(text, fractions))
   if (is.na(mark) && small && length(used) == 1) mark <- used
   if (is.na(mark) && identical(table$separator, ",")) mark <- "."
   if (is.na(mark)) refuse_ambiguous(table, columns, text[1])
@@ -107,8 +108,8 @@ parse_column <- function(table, column, decimal) {
   }
   numbers <- table$numbers[table$rows, column]
   typed <- is.na(numbers)
-  numbers[typed] <- parse_numbers(table$cells[table$rows[typed], column], decimal)
-  numbers
+  text <- table$cells[table$rows[typed], column]
+  replace(numbers, typed, parse_numbers(text, decimal))
 }
 
 # A column that must hold only numbers and missing values.

@@ -28,11 +28,11 @@ read_sets <- function(sets, spots = NULL, encoding = NULL) {
   lapply(sets, function(set) setdiff(as_text(set), c("", NA)))
 }
 
-is_gmt_name <- function(file) grepl("(?i)[.]gmt([.]gz|[.]txt)?$", file, perl = TRUE)
+is_gmt_name <- function(file) grepl("[.]gmt([.]gz|[.]txt)?$", tolower(file))
 
 is_sets_header <- function(headings) {
-  "spot" %in% role_of(headings) && any(heading_key(headings) %in% set_headings) &&
-    sum(nzchar(headings)) <= 3
+  "spot" %in% role_of(headings) && sum(nzchar(headings)) <= 3 &&
+    any(heading_key(headings) %in% set_headings)
 }
 
 read_sets_file <- function(file, spots, encoding) {
@@ -45,7 +45,8 @@ read_sets_file <- function(file, spots, encoding) {
     header <- Position(function(row) {
       sum(nzchar(top[row, ])) > 1 && "spot" %in% role_of(top[row, ])
     }, seq_len(nrow(top)))
-    if (!is.na(header) && (length(tables) == 1 || is_sets_header(top[header, ]))) {
+    if (is.na(header)) next
+    if (length(tables) == 1 || is_sets_header(top[header, ])) {
       return(table_sets(with_header(table, header), spots))
     }
   }

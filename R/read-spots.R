@@ -139,8 +139,8 @@ row_spots <- function(table, keys, groups) {
   as.character(seq_along(table$rows))
 }
 
-# An image is named by its own column or heading, else as <gel>_<dye>. The file's
-# name stands in for a gel that the table does not name.
+# An image is named by its own column or heading, else as <gel>_<dye>. The
+# file's name stands in for a gel that the table does not name.
 name_images <- function(groups, fields, stem) {
   labelled <- fields[fields$measure == "values", ]
   images <- groups[rep(groups$group, each = nrow(labelled)), , drop = FALSE]

@@ -63,8 +63,7 @@ find_separator <- function(start, file) {
 
 # A data frame as a table, with its names as row 1.
 frame_table <- function(frame, name) {
-  flat <- vapply(frame, function(x) is.atomic(x) && is.null(dim(x)), NA)
-  if (!all(flat) || any(dim(frame) == 0)) {
+  if (!is_flat_frame(frame) || nrow(frame) == 0) {
     refuse_argument(name, "a table with rows and plain columns", frame)
   }
   if (is.character(attr(frame, "row.names"))) {
@@ -81,6 +80,11 @@ frame_table <- function(frame, name) {
       if (is.numeric(x)) as.double(x) else rep(NA_real_, length(x))
     })
   )
+}
+
+is_flat_frame <- function(x) {
+  is.data.frame(x) && length(x) > 0 &&
+    all(vapply(x, is.atomic, NA), lengths(lapply(x, dim)) == 0)
 }
 
 # The table's body is every row below `row` that holds anything.
@@ -117,9 +121,8 @@ drop_footer <- function(table, filled) {
   below <- rows[rows > max(table$header_row, rows[filled[rows] > 1])]
   first <- table$cells[below, 1]
   set_apart <- cumsum(filled[below - 1] == 0) > 0 & grepl("[ :]", first)
-  without_rows(
-    table, below[set_apart | grepl("^(# |```)", first)], "a note below the table"
-  )
+  marked <- grepl("^(# |```)", first)
+  without_rows(table, below[set_apart | marked], "a note below the table")
 }
 
 without_rows <- function(table, rows, reason) {

@@ -11,10 +11,10 @@ wide_fields <- function(table, roles, free, listed) {
     return(fields[by_dye, ])
   }
   in_design <- image_key(fields$label) %in% image_key(listed)
-  repeats <- has("spot") && anyDuplicated(column_text(table, roles["spot"]))
+  repeats <- has("spot") && anyDuplicated(column_text(table, roles["spot"])) > 0
   keyed <- has("image", "gel", "dye", "sample")
   long <- if (has(value_roles)) {
-    !any(in_design) && (keyed || repeats || length(columns) < 2 || table$several)
+    !any(in_design) && any(keyed, repeats, length(columns) < 2, table$several)
   } else {
     keyed && repeats
   }
@@ -49,7 +49,9 @@ split_headings <- function(headings, columns, listed) {
   for (i in 1:2) {
     at <- !explicit & grepl(patterns[i], headings, perl = TRUE) &
       !headings %in% listed
-    part <- function(n) sub(patterns[i], paste0("\\", n), headings[at], perl = TRUE)
+    part <- function(n) {
+      sub(patterns[i], paste0("\\", n), headings[at], perl = TRUE)
+    }
     fields$measure[at] <- role_of(part(i))
     fields$label[at] <- part(3 - i)
     explicit <- explicit | at
@@ -90,8 +92,8 @@ is_samespots <- function(table) {
   if (row < 3) {
     return(FALSE)
   }
-  starts <- which(role_of(table$cells[row - 2, ]) %in% value_roles)
-  length(starts) > 0 && min(starts) > 1 && nzchar(table$cells[row - 1, starts[1]])
+  start <- match(TRUE, role_of(table$cells[row - 2, ]) %in% value_roles, 0)
+  start > 1 && nzchar(table$cells[row - 1, start])
 }
 
 samespots_fields <- function(table, free) {

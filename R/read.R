@@ -32,19 +32,20 @@
 #'
 #' @section Forms:
 #' Spot tables, designs and files of sets may be `.xls` or `.xlsx` workbooks, or
-#' text separated by commas, semicolons or tabs, gzipped or not, in UTF-8, UTF-16
-#' or Windows-1252, with any line endings. Title rows, empty rows and trailing
-#' separators are passed over. Numbers may have decimal commas and thousands
-#' separators. A missing value is an empty cell, `-`, `NA`, `N/A`, `NaN`, `n.d.`
-#' or a spreadsheet's error such as `#DIV/0!`; any other word among the numbers
-#' is an error. Ids stay text, so `007` and `1E5` keep their spelling.
+#' text separated by commas, semicolons or tabs, gzipped or not, in UTF-8,
+#' UTF-16 or Windows-1252, with any line endings. Title rows, empty rows and
+#' trailing separators are passed over. Numbers may have decimal commas and
+#' thousands separators. A missing value is an empty cell, `-`, `NA`, `N/A`,
+#' `NaN`, `n.d.` or a spreadsheet's error such as `#DIV/0!`; any other word
+#' among the numbers is an error. Ids stay text, so `007` and `1E5` keep their
+#' spelling.
 #'
 #' @inheritSection DigeSet The design
 #'
 #' @section Limits:
-#' A file may hold 1 GB once unpacked and 200 million cells, and an experiment 50
-#' million values (spots by images, however sparse): six times 20,000 spots on
-#' 420 images. Anything larger is refused before memory is taken for it. The
+#' A file may hold 1 GB once unpacked and 200 million cells, and an experiment
+#' 50 million values (spots by images, however sparse): six times 20,000 spots
+#' on 420 images. Anything larger is refused before memory is taken for it. The
 #' options `dige.max_bytes`, `dige.max_cells` and `dige.max_values` move the
 #' limits.
 #'
@@ -86,7 +87,8 @@
 #' writeLines(c(
 #'   "Fleck;Bild;Menge", "007;a;1.520,5", "007;b;980", "008;a;-", "008;b;2210"
 #' ), file)
-#' read_dige(file, columns = c(spot = "Fleck", image = "Bild", volume = "Menge"))
+#' columns <- c(spot = "Fleck", image = "Bild", volume = "Menge")
+#' read_dige(file, columns = columns)
 #' @export
 read_dige <- function(file, design = NULL, scale = "volume", columns = NULL,
                       block = NULL, sheet = NULL, decimal = NULL,
@@ -102,7 +104,8 @@ read_dige <- function(file, design = NULL, scale = "volume", columns = NULL,
     listed <- as.character(unlist(design_namings(design)))
     expected <- c(listed, unlist(Filter(is.character, columns)))
     pieces <- lapply(seq_along(files), function(i) {
-      tables <- spot_tables(files[[i]], names(files)[i], expected, encoding, sheet)
+      stem <- names(files)[i]
+      tables <- spot_tables(files[[i]], stem, expected, encoding, sheet)
       lapply(tables, function(table) {
         table$several <- length(files) > 1 || length(tables) > 1
         layout <- find_layout(table, listed, columns, block)

@@ -46,8 +46,8 @@ move_file <- function(from, to) {
   }
 }
 
-# `write(draft)` fills a draft folder, whose files then replace all of `owned` in
-# `folder` together. Other files there are left alone.
+# `write(draft)` fills a draft folder, whose files then replace all of `owned`
+# in `folder` together. Other files there are left alone.
 write_folder <- function(folder, owned, write, overwrite = FALSE) {
   check_output_folder(folder, owned, overwrite)
   is_new <- !dir.exists(folder)
@@ -104,7 +104,8 @@ write_csv <- function(table, path) {
     if (is.numeric(column) || is.logical(column)) column else guard(column)
   })
   names(columns) <- guard(names(table))
-  text <- unlist(c(names(columns), lapply(Filter(is.character, columns), unique)))
+  text <- unlist(Filter(is.character, columns), use.names = FALSE)
+  text <- unique(c(names(columns), text))
   tryCatch(
     data.table::fwrite(
       columns, path, bom = any(grepl("[^ -~\t\r\n]", text, useBytes = TRUE)),
@@ -125,7 +126,8 @@ write_xlsx <- function(table, path) {
   need_package("openxlsx", "Writing an xlsx file")
   if (nrow(table) >= 2^20 || ncol(table) > 2^14) {
     dige_abort(c(
-      "The table is larger than an Excel sheet.", i = "Write a CSV file instead."
+      "The table is larger than an Excel sheet.",
+      i = "Write a CSV file instead."
     ), "limit")
   }
   columns <- lapply(table, function(column) {

@@ -8,9 +8,10 @@
 #' A file is written whole or not at all. Text stays text: in a CSV file, a name
 #' that starts with `=`, `+`, `-` or `@` gets a leading apostrophe, so that a
 #' spreadsheet does not run it as a formula. [read_dige()] takes the apostrophe
-#' off again. Numbers are written as numbers, to 15 digits, and missing values as
-#' empty cells. A spreadsheet that opens a CSV file may still turn the id `007`
-#' into 7; an xlsx file, which needs the package openxlsx, is safe from that.
+#' off again. Numbers are written as numbers, to 15 digits, and missing values
+#' as empty cells. A spreadsheet that opens a CSV file may still turn the id
+#' `007` into 7; an xlsx file, which needs the package openxlsx, is safe from
+#' that.
 #'
 #' @param x For `write_dige()`, a data frame, such as [dige_results()] gives, or
 #'   a `DigeSet`, whose log2 values are written as a wide table with the spots'
@@ -26,9 +27,7 @@
 #' @export
 write_dige <- function(x, file, overwrite = FALSE) {
   if (inherits(x, "DigeSet")) x <- values_table(x)
-  flat <- is.data.frame(x) && length(x) > 0 &&
-    all(vapply(x, function(column) is.atomic(column) && is.null(dim(column)), NA))
-  if (!flat) {
+  if (!is_flat_frame(x)) {
     refuse_argument("x", "a DigeSet or a data frame of plain columns", x)
   }
   write <- switch(tolower(tools::file_ext(check_string(file))),

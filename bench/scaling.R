@@ -3,8 +3,8 @@
 # dige installed. The data are simulated, with a third of the values missing.
 #
 # Time is processor time on one thread. Memory is how far the process's resident
-# size rises during the step, so it counts Rust's memory too. Each step runs in a
-# fresh process, after a rehearsal on small data. Memory needs Linux.
+# size rises during the step, so it counts Rust's memory too. Each step runs in
+# a fresh process, after a rehearsal on small data. Memory needs Linux.
 
 suppressPackageStartupMessages(library(dige))
 options(dige.threads = 1)
@@ -49,7 +49,8 @@ run_stage <- function(folder, size, step) {
 }
 
 save_experiment <- function(folder, size, spots, copies) {
-  design <- pData(simulate_dige(n_spots = 10))[c("gel", "dye", "sample", "condition")]
+  design <- pData(simulate_dige(n_spots = 10))
+  design$image <- NULL
   design <- do.call(rbind, lapply(seq_len(copies), function(copy) {
     design$gel <- paste0(design$gel, "-", copy)
     own <- design$condition != "pool"

@@ -67,7 +67,8 @@ for (name in c("HOPvsVF3.csv", "HOPvsAM8.csv")) {
 
 tables <- list(
   "pecten/volumes.csv" = "volume", "prostate/prostate.txt" = "log2",
-  "ewing/expression_3.csv" = "ratio", "rice/rice_roots_exported.xlsx" = "volume",
+  "ewing/expression_3.csv" = "ratio",
+  "rice/rice_roots_exported.xlsx" = "volume",
   "samespots/HOPvsVF3.csv" = "volume", "samespots/HOPvsAM8.csv" = "volume",
   "simulated/spots.csv" = "volume"
 )

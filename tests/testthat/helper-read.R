@@ -43,7 +43,7 @@ design_cells <- function() do.call(as_cells, small_design())
 # Saves a table, or lines of text, in a folder of its own.
 saved <- function(cells, name = "spots.csv", sep = ",", eol = "\n",
                   encoding = "UTF-8", bom = FALSE, open = file) {
-  lines <- if (is.matrix(cells)) apply(cells, 1, paste, collapse = sep) else cells
+  lines <- apply(as.matrix(cells), 1, paste, collapse = sep)
   text <- paste0(if (bom) "\ufeff", paste0(lines, eol, collapse = ""))
   path <- file.path(new_folder(), name)
   connection <- open(path, "wb")
@@ -78,7 +78,8 @@ expect_small_set <- function(x) {
 }
 
 # An error of that class, at that place in the file.
-expect_fault <- function(code, class, row = NULL, column = NULL, regexp = NULL) {
+expect_fault <- function(code, class, row = NULL, column = NULL,
+                         regexp = NULL) {
   error <- testthat::expect_error(
     suppressMessages(code), regexp, class = paste0("dige_error_", class)
   )

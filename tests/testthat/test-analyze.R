@@ -43,7 +43,8 @@ test_that("the example runs, and equals its steps taken one by one", {
   saved <- read_analysis(out)
   expect_identical(saved$results, results)
   expect_equal(saved$seed, 7)
-  expect_equal(saved$settings[c("span", "scale")], list(span = 0.4, scale = "volume"))
+  expect_equal(saved$settings$span, 0.4)
+  expect_equal(saved$settings$scale, "volume")
   expect_match(saved$notes, "^Read 600 spots", all = FALSE)
   expect_output(print(saved), "50, with seed 7")
 })
@@ -52,7 +53,9 @@ test_that("the recorded seed repeats a run, and a given one leaves R's alone", {
   first <- analyze_quietly(x, out = NULL, n = 5)
   state <- .Random.seed
   again <- analyze_quietly(x, out = NULL, n = 5, seed = first$seed)
-  expect_identical(again$permutation$permutations, first$permutation$permutations)
+  expect_identical(
+    again$permutation$permutations, first$permutation$permutations
+  )
   expect_identical(.Random.seed, state)
 })
 
@@ -64,7 +67,9 @@ test_that("earlier results survive all but a complete run with `overwrite`", {
     analyze_quietly(x, out = out, n = 0, gel = "none", overwrite = TRUE),
     class = "dige_error"
   )
-  expect_equal(dir(out, all.files = TRUE, no.. = TRUE), c("depps.csv", "notes.txt"))
+  expect_equal(
+    dir(out, all.files = TRUE, no.. = TRUE), c("depps.csv", "notes.txt")
+  )
   analyze_quietly(x, out = out, n = 0, overwrite = TRUE)
   expect_setequal(
     dir(out, all.files = TRUE, no.. = TRUE),

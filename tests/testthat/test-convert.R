@@ -51,7 +51,7 @@ test_that("a gel that lacks a dye still does after a round trip", {
 
 test_that("limma's own RGList gives its targets, backgrounds and ids", {
   volumes <- small_volumes()
-  channel <- function(j) matrix(volumes[, j], 4, dimnames = list(NULL, c("g1", "g2")))
+  channel <- function(j) `dimnames<-`(volumes[, j], list(NULL, c("g1", "g2")))
   rg <- new("RGList", list(
     G = channel(c(1, 3)), R = channel(c(2, 4)), Gb = channel(c(1, 3)) / 2,
     Rb = channel(c(2, 4)) / 2, genes = data.frame(ID = rownames(volumes)),

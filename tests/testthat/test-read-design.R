@@ -20,14 +20,17 @@ test_that("a factor keeps apart conditions that differ only in case", {
 
 test_that("a row per gel gives conditions", {
   design <- design_in(
-    "Gel #;Cy3;Cy5;Cy2;day", "1;A;F;pooled standard;1,5", "2;F;-;Pooled standard;2"
+    "Gel #;Cy3;Cy5;Cy2;day", "1;A;F;pooled standard;1,5",
+    "2;F;-;Pooled standard;2"
   )
   expect_equal(as.list(design[c("gel", "dye", "condition", "day")]), list(
-    gel = c("1", "1", "1", "2", "2"), dye = c("Cy3", "Cy5", "Cy2", "Cy3", "Cy2"),
+    gel = c("1", "1", "1", "2", "2"),
+    dye = c("Cy3", "Cy5", "Cy2", "Cy3", "Cy2"),
     condition = c("A", "F", "pool", "F", "pool"), day = c(1.5, 1.5, 1.5, 2, 2)
   ))
   by_gel <- data.frame(
-    Gel = 1:2, Cy3 = c("contr\u00f4le", "drug"), Cy5 = c("drug", "contr\u00f4le")
+    Gel = 1:2, Cy3 = c("contr\u00f4le", "drug"),
+    Cy5 = c("drug", "contr\u00f4le")
   )
   x <- DigeSet(small_volumes(), by_gel)
   expect_equal(x$condition, small_design()$condition)
@@ -75,7 +78,8 @@ test_that("a design that names its images also matches by gel and dye", {
 test_that("without `gel`, only a column of the spot table joins images", {
   design <- data.frame(image = colnames(small_volumes()), condition = "a")
   expect_equal(read_quietly(saved(wide_cells()), design)$gel, design$image)
-  expect_equal(read_quietly(saved(long_cells()), design)$gel, small_design()$gel)
+  x <- read_quietly(saved(long_cells()), design)
+  expect_equal(x$gel, small_design()$gel)
 })
 
 test_that("faults in a design's file name their place", {

@@ -24,14 +24,15 @@ test_that("dyes and gels read in any letter case", {
 
 test_that("absent rows of a long table are missing values", {
   cells <- long_cells()
-  expect_small_set(read_quietly(saved(cells[cells[, 4] != "", ]), small_design()))
+  file <- saved(cells[cells[, 4] != "", ])
+  expect_small_set(read_quietly(file, small_design()))
 })
 
 test_that("wide headings carry the gel, the dye and the measure", {
   headings <- list(
     c("Gel 1 Cy3", "Gel 1 Cy5", "Gel 2 Cy3", "Gel 2 Cy5"),
     c("cy3_G01", "cy5_G01", "cy3_G02", "cy5_G02"),
-    c("Volume g1 (Cy3)", "Volume g1 (Cy5)", "Volume g2 (Cy3)", "Volume g2 (Cy5)")
+    paste("Volume", c("g1 (Cy3)", "g1 (Cy5)", "g2 (Cy3)", "g2 (Cy5)"))
   )
   for (heading in headings) {
     file <- with_headings(wide_cells(), c("ID", heading))
@@ -75,7 +76,9 @@ test_that("a row per gel and a column per dye share positions and measures", {
 test_that("files of one gel or one image each are joined by spot", {
   wide <- wide_cells()
   wide[1, -1] <- c("Cy3", "Cy5")
-  files <- c(saved(wide[, 1:3], "g1.csv"), saved(wide[c(1, 5:2), -(2:3)], "g2.txt"))
+  files <- c(
+    saved(wide[, 1:3], "g1.csv"), saved(wide[c(1, 5:2), -(2:3)], "g2.txt")
+  )
   expect_small_set(read_quietly(files, small_design()))
   long <- long_cells()
   files <- c(g1 = saved(long[1:9, -2]), g2 = saved(long[-(2:9), -2], sep = ";"))
@@ -151,9 +154,11 @@ test_that("two columns for one role are ambiguous", {
 
 test_that("each other column goes where it varies", {
   cells <- cbind(long_cells(), as_cells(
-    Condition = rep(small_design()$condition, each = 4), age = rep(1:4, each = 4),
+    Condition = rep(small_design()$condition, each = 4),
+    age = rep(1:4, each = 4),
     Accession = c("0012", "1E5", "", "=1+1"), pI = c(4.5, 5, 6, 7),
-    `Max Slope` = 1:16 / 10, x = 1:4, y = 5:8, flag = c("weak", "", "ok")[1:16 %% 3 + 1]
+    `Max Slope` = 1:16 / 10, x = 1:4, y = 5:8,
+    flag = c("weak", "", "ok")[1:16 %% 3 + 1]
   ))
   x <- read_quietly(saved(cells))
   expect_small_set(x)

@@ -14,7 +14,7 @@ test_that("lists and data frames give text ids, once each", {
 })
 
 test_that("a GMT file reads under any name", {
-  lines <- c("actin\tone, two, three, four, five\t007\t100000", "heat shock\t\t1E5\t")
+  lines <- c("actin\ta, b, c, d, e\t007\t100000", "heat shock\t\t1E5\t")
   expect_identical(read_sets(saved(lines, "sets.GMT")), expected)
   expect_identical(read_sets(saved(lines, "sets.txt")), expected)
   expect_identical(read_sets(saved(lines, "a.gmt.gz", open = gzfile)), expected)

@@ -8,7 +8,7 @@ forms <- list(
   "Windows-1252" = function(cells) saved(cells, encoding = "CP1252"),
   "semicolons and CR" = function(cells) saved(cells, sep = ";", eol = "\r"),
   "gzip" = function(cells) saved(cells, "table.csv.gz", open = gzfile),
-  "text named as a workbook" = function(cells) saved(cells, "a.xls", sep = "\t"),
+  "text named as xls" = function(cells) saved(cells, "a.xls", sep = "\t"),
   "xlsx" = function(cells) saved_workbook(cells),
   "titles, empty rows and trailing separators" = function(cells) {
     lines <- paste0(apply(cells, 1, paste, collapse = ";"), ";;")
@@ -89,7 +89,7 @@ test_that("a workbook's numbers stay numbers beside text with decimal commas", {
 
 test_that("one workbook can hold the notes, the design and the spots", {
   file <- saved_workbook(
-    notes = matrix("Run in March"), design = design_cells(), spots = long_cells()
+    notes = matrix("In March"), design = design_cells(), spots = long_cells()
   )
   expect_small_set(read_quietly(file, file))
   expect_fault(read_dige(file, sheet = "gels"), "argument", regexp = "notes")
@@ -158,7 +158,9 @@ test_that("a workbook's far corner counts towards the limit", {
 
 test_that("compressed files count at their unpacked size", {
   lines <- c("spot,a", rep("s1,100", 2e4))
-  packed <- c(saved(lines, open = gzfile), saved_workbook(matrix(lines[1:5000])))
+  packed <- c(
+    saved(lines, open = gzfile), saved_workbook(matrix(lines[1:5000]))
+  )
   withr::local_options(dige.max_bytes = 1e5)
   expect_true(all(file.size(packed) < 1e5))
   for (file in c(packed, saved(lines))) {
