@@ -38,8 +38,8 @@ or \code{"ln"}.}
 \item{spots}{A data frame with one row per spot, in the order of \code{values}.
 Its columns travel with the spots into the results.}
 
-\item{measures}{A named list of further matrices shaped like \code{values}, such as
-\code{area}, \code{height} and \code{slope}.}
+\item{measures}{A named list of further matrices shaped like \code{values}, such
+as \code{area}, \code{height} and \code{slope}.}
 
 \item{object}{A \code{DigeSet}.}
 }
@@ -48,8 +48,8 @@ Its columns travel with the spots into the results.}
 name and settings of each step applied, in order.
 }
 \description{
-A \code{DigeSet} holds one value per spot and image, with the design and the spots'
-positions. It extends \link[Biobase:class.ExpressionSet]{Biobase::ExpressionSet}, so \code{x[spots, images]},
+A \code{DigeSet} holds one value per spot and image, with the design and the
+spots' positions. It extends \link[Biobase:class.ExpressionSet]{Biobase::ExpressionSet}, so \code{x[spots, images]},
 \code{exprs()}, \code{pData()}, \code{fData()} and limma all work on it.
 }
 \details{

@@ -37,11 +37,11 @@ Moves an experiment between a \link{DigeSet} and Bioconductor's
 }
 \section{SummarizedExperiment}{
 
-The round trip loses nothing. The first assay, \code{exprs}, holds the log2 values;
-the design is the \code{colData}, the spots' columns are the \code{rowData}, and the
-scale and steps are in \code{metadata(x)$dige}. Of one made elsewhere, \code{assay}
-gives the values, its other assays are kept, and \code{x} and \code{y} among its assays
-or \code{rowData} are the positions.
+The round trip loses nothing. The first assay, \code{exprs}, holds the log2
+values; the design is the \code{colData}, the spots' columns are the \code{rowData},
+and the scale and steps are in \code{metadata(x)$dige}. Of one made elsewhere,
+\code{assay} gives the values, its other assays are kept, and \code{x} and \code{y} among
+its assays or \code{rowData} are the positions.
 }
 
 \section{RGList and MAList}{

@@ -24,9 +24,10 @@ random numbers, so \code{set.seed()} governs. Either way it is recorded.}
 }
 \value{
 A \code{dige_analysis}: a list with the \code{DigeSet}s \code{raw}, as read, and
-\code{data}, as filtered and normalised; the \code{fit}; the \code{permutation}, or \code{NULL};
-the \code{results}; the \code{notes}, which are the warnings and messages on the way;
-and the \code{settings}, \code{seed}, \code{package_version} and \code{format_version}.
+\code{data}, as filtered and normalised; the \code{fit}; the \code{permutation}, or
+\code{NULL}; the \code{results}; the \code{notes}, which are the warnings and messages on
+the way; and the \code{settings}, \code{seed}, \code{package_version} and
+\code{format_version}.
 }
 \description{
 Reads, filters, normalises, fits and permutes, and writes the results and a
@@ -37,7 +38,7 @@ otherwise.
 
 Give any of these in \code{...}, by name. Any other name is an error.\tabular{ll}{
    step \tab settings \cr
-   \code{\link[=read_dige]{read_dige()}} \tab \code{scale}, \code{columns}, \code{block}, \code{sheet}, \code{decimal}, \code{encoding} \cr
+   \code{\link[=read_dige]{read_dige()}} \tab all, such as \code{scale} and \code{columns} \cr
    \code{\link[=dige_filter]{dige_filter()}} \tab all, such as \code{min_gels} and \code{min_volume} \cr
    \code{\link[=dige_normalize]{dige_normalize()}} \tab \code{method}, and the method's own, such as \code{span} \cr
    \code{\link[=dige_fit]{dige_fit()}} \tab all, such as \code{formula}, \code{contrasts} and \code{model} \cr

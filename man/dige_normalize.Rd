@@ -74,14 +74,14 @@ The setting \code{span} goes to every chosen method. To set it for only one, cal
 
 \section{Fodor's methods}{
 
-Both replace M, a log ratio, by its residual from the \code{\link[=loessFit]{loessFit()}} curve on A,
-the mean log, with that function's defaults. They then scale M so that each
-gel's interquartile range is the geometric mean of all of them. Both need a
-standard and leave it alone. A value that is in no ratio, because the spot is
-missing in another dye, becomes missing too, with a warning.
+Both replace M, a log ratio, by its residual from the \code{\link[=loessFit]{loessFit()}} curve on
+A, the mean log, with that function's defaults. They then scale M so that
+each gel's interquartile range is the geometric mean of all of them. Both
+need a standard and leave it alone. A value that is in no ratio, because the
+spot is missing in another dye, becomes missing too, with a warning.
 \itemize{
-\item \code{"fodor"} first applies \code{"decyder_pool"}. M and A come from the two samples'
-ratios to the standard, and A is not changed.
+\item \code{"fodor"} first applies \code{"decyder_pool"}. M and A come from the two
+samples' ratios to the standard, and A is not changed.
 \item \code{"fodor_volume"} takes M and A from each sample's volumes and the
 standard's, and scales each dye's series of gels by itself. It takes any
 number of samples a gel.

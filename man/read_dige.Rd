@@ -84,19 +84,20 @@ for an image that the design lacks, which is an error.
 \section{Forms}{
 
 Spot tables, designs and files of sets may be \code{.xls} or \code{.xlsx} workbooks, or
-text separated by commas, semicolons or tabs, gzipped or not, in UTF-8, UTF-16
-or Windows-1252, with any line endings. Title rows, empty rows and trailing
-separators are passed over. Numbers may have decimal commas and thousands
-separators. A missing value is an empty cell, \code{-}, \code{NA}, \code{N/A}, \code{NaN}, \code{n.d.}
-or a spreadsheet's error such as \verb{#DIV/0!}; any other word among the numbers
-is an error. Ids stay text, so \code{007} and \code{1E5} keep their spelling.
+text separated by commas, semicolons or tabs, gzipped or not, in UTF-8,
+UTF-16 or Windows-1252, with any line endings. Title rows, empty rows and
+trailing separators are passed over. Numbers may have decimal commas and
+thousands separators. A missing value is an empty cell, \code{-}, \code{NA}, \code{N/A},
+\code{NaN}, \code{n.d.} or a spreadsheet's error such as \verb{#DIV/0!}; any other word
+among the numbers is an error. Ids stay text, so \code{007} and \code{1E5} keep their
+spelling.
 }
 
 \section{Limits}{
 
-A file may hold 1 GB once unpacked and 200 million cells, and an experiment 50
-million values (spots by images, however sparse): six times 20,000 spots on
-420 images. Anything larger is refused before memory is taken for it. The
+A file may hold 1 GB once unpacked and 200 million cells, and an experiment
+50 million values (spots by images, however sparse): six times 20,000 spots
+on 420 images. Anything larger is refused before memory is taken for it. The
 options \code{dige.max_bytes}, \code{dige.max_cells} and \code{dige.max_values} move the
 limits.
 
@@ -137,7 +138,8 @@ file <- tempfile(fileext = ".csv")
 writeLines(c(
   "Fleck;Bild;Menge", "007;a;1.520,5", "007;b;980", "008;a;-", "008;b;2210"
 ), file)
-read_dige(file, columns = c(spot = "Fleck", image = "Bild", volume = "Menge"))
+columns <- c(spot = "Fleck", image = "Bild", volume = "Menge")
+read_dige(file, columns = columns)
 }
 \seealso{
 \code{\link[=as_digeset]{as_digeset()}} for data already in R.
