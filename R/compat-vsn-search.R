@@ -38,9 +38,9 @@ fit_among_columns <- function(x, rows, strata, start, search, reference = NULL) 
 # Given the row means, columns are independent, and each is trimmed on its own.
 fit_to_reference <- function(x, rows, strata, start, search, reference) {
   known <- list(mu = reference@mu, sigsq = reference@sigsq)
+  usable <- rows[!is.na(known$mu[rows])]
   parameters <- array(0, c(nlevels(strata), ncol(x), 2))
   fits <- lapply(seq_len(ncol(x)), function(j) {
-    usable <- which(!is.na(x[, j] + known$mu), useNames = FALSE)
     own_start <- if (!is.null(start)) start[, j, , drop = FALSE]
     fit_among_columns(
       x[, j, drop = FALSE], usable, strata, own_start, search, known
@@ -103,7 +103,7 @@ shortfall <- function(model, parameters) {
 warn_unless_optimal <- function(fit, converge) {
   if (fit$shortfall == Inf || (converge && identical(fit$code, 1L))) {
     dige_warn(c(
-      "The likelihood has no maximum, so the fit is arbitrary.",
+      "No maximum of the likelihood was found, so the fit is arbitrary.",
       i = "Look for columns that are constant, nearly empty, or exact linear
            functions of each other."
     ), "not_converged")

@@ -19,6 +19,9 @@
 #' With `converge = TRUE`, a Newton method reaches the optimum in any unit, and
 #' is faster. It agrees to 1e-3 with vsn given a good start and tight tolerances.
 #' If the optimum is the plain logarithm, the log scales are large but finite.
+#' Without additive noise, the likelihood may have no maximum: it grows for ever
+#' as the weakest row is sent towards minus infinity. The fit is then repeated
+#' with the largest offset held at zero, and if need be with one scale held.
 #'
 #' On both routes, as in vsn, the trimmed refits leave out each row that has a
 #' missing value, unless it is in the lowest fifth of the row means.

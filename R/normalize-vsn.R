@@ -12,6 +12,7 @@
 #' `vsn2(converge = TRUE)`. Up to six refits leave out the spots that vary most
 #' within each fifth of the intensity range, but for the lowest fifth. A spot
 #' that is missing on some images counts in every fit, if it is on at least two.
+#' [vsn2()] says what happens if the likelihood has no maximum.
 #'
 #' Negative volumes, which background subtraction can give, are used and get a
 #' value, unless another normalisation has come first. Zeros stay missing.
@@ -60,6 +61,7 @@ stabilise_groups <- function(x, groups, method, lts_quantile, min_spots) {
   }
   volumes <- signed_volumes(x)
   values <- exprs(x)
+  doubtful <- integer()
   for (images in groups) {
     own <- volumes[, images, drop = FALSE]
     model <- glog_model(own, comparable_spots(own, method, min_spots))
@@ -67,16 +69,18 @@ stabilise_groups <- function(x, groups, method, lts_quantile, min_spots) {
       fit_trimmed(model, optimise_newton, share = lts_quantile), own
     )
     release_model(model)
-    if (fit$code != 0) {
-      dige_abort(c(
-        "The likelihood of {method} has no maximum on
-         {.val {first_few(colnames(own))}}.",
-        i = "Too few of their volumes differ. Use \"sc_quantile\" instead."
-      ), "degenerate")
-    }
-    values[, images] <- glog(
-      own, fit$parameters, offsets = glog2_offsets(fit$parameters)
-    )
+    stable <- glog(own, fit$parameters, offsets = glog2_offsets(fit$parameters))
+    # A fit that is nearly linear squeezes all spots into a sliver of the scale.
+    flat <- diff(range(stable, na.rm = TRUE)) < 0.5
+    if (flat || fit$code != 0) doubtful <- c(doubtful, images)
+    values[, images] <- stable
+  }
+  if (length(doubtful) > 0) {
+    dige_warn(c(
+      "The noise on {.val {first_few(colnames(values)[doubtful])}} does not grow
+       with the volume as {method} assumes, so differences are not log2 ratios.",
+      i = "Check {.arg scale} in {.fn read_dige}, or use \"sc_quantile\"."
+    ), "not_multiplicative")
   }
   values
 }

@@ -75,14 +75,15 @@ fn rs_vsn_likelihood(model: ExternalPtr<Model>, parameters: &[f64]) -> Robj {
 
 /// An empty `start` leaves it to the kernel.
 #[extendr]
-fn rs_vsn_optimise(model: ExternalPtr<Model>, start: &[f64]) -> Robj {
-    let model = &*model;
-    let start = (!start.is_empty()).then(|| from_array(start, model.strata()));
+fn rs_vsn_optimise(mut model: ExternalPtr<Model>, start: &[f64]) -> Robj {
+    let model = &mut *model;
+    let strata = model.strata();
+    let start = (!start.is_empty()).then(|| from_array(start, strata));
     run(
         || model.optimise(start.as_deref()),
         |optimum| {
             list!(
-                parameters = to_array(&optimum.calibrations, model.strata()),
+                parameters = to_array(&optimum.calibrations, strata),
                 converged = optimum.converged
             )
         },

@@ -29,6 +29,18 @@ pub(super) struct Block {
     pub coupling: Array1<f64>,
     /// The squared length of a unit step in each coordinate.
     pub metric: Array1<f64>,
+    /// For each calibration, the mean of Y weighted by A².
+    pub centres: Vec<f64>,
+}
+
+impl Block {
+    /// Makes every step leave one coordinate as it is.
+    pub fn hold(&mut self, index: usize) {
+        self.hessian.row_mut(index).fill(0.0);
+        self.hessian.column_mut(index).fill(0.0);
+        self.hessian[[index, index]] = self.metric[index];
+        (self.gradient[index], self.coupling[index]) = (0.0, 0.0);
+    }
 }
 
 impl Model {
@@ -104,6 +116,7 @@ impl Model {
                 (size, size)
             }),
             metric: Array1::ones(size),
+            centres: vec![0.0; self.width()],
         };
         if sums.gram.is_empty() {
             return block;
@@ -127,13 +140,14 @@ impl Model {
             *leverage += sums.leverage[image];
             *values += sums.counts[image];
         }
+        let moments = folded(sums.jacobian.gradient.clone());
         for (index, (leverage, values)) in totals.into_iter().enumerate() {
             if values > 0.0 {
                 block.metric[2 * index] = leverage / values;
+                block.centres[index] = moments[2 * index] / leverage;
             } else {
-                // An image with no values has no gradient, and stays where it is.
-                block.hessian[[2 * index, 2 * index]] = 1.0;
-                block.hessian[[2 * index + 1, 2 * index + 1]] = 1.0;
+                block.hold(2 * index);
+                block.hold(2 * index + 1);
             }
         }
         block

@@ -22,6 +22,7 @@ use crate::error::{check_finite, check_len};
 use crate::{Error, Result};
 
 mod likelihood;
+mod limits;
 mod newton;
 mod panel;
 mod start;
@@ -32,6 +33,7 @@ mod trim;
 #[cfg(test)]
 mod tests;
 
+use limits::Held;
 pub use newton::Optimum;
 use panel::Panel;
 pub use transform::transform;
@@ -63,6 +65,7 @@ pub struct Reference<'a> {
 pub struct Model {
     all: Vec<Panel>,
     kept: Vec<Panel>,
+    held: Vec<Held>,
     rows: usize,
     images: usize,
     shared: bool,
@@ -101,6 +104,7 @@ impl Model {
             )?;
         }
         Ok(Self {
+            held: vec![Held::Nothing; strata.len()],
             all: strata
                 .into_iter()
                 .map(|listed| Panel::new(values, listed, means))

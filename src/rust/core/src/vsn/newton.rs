@@ -1,9 +1,9 @@
 //! A trust-region Newton method, with the exact Hessian.
 //!
-//! In the local coordinates, the two valleys of the likelihood are straight: raising
-//! every β leads to the plain logarithm, and lowering it to no transformation at
-//! all. The likelihood levels off exponentially along both, so where the optimum
-//! lies at such a limit, the search stops at finite parameters that are as good.
+//! The optimum may lie at a limit: the plain logarithm, or no transformation at all.
+//! The likelihood levels off exponentially along the valley that leads there, so the
+//! search stops at finite parameters that are as good. [`super::limits`] keeps those
+//! valleys straight, and deals with a likelihood that has no bound.
 
 use super::likelihood::Expansion;
 use super::{Calibration, Model};
@@ -44,21 +44,42 @@ impl Model {
     ///
     /// # Errors
     /// The images must vary, and not be exact linear functions of each other.
-    pub fn optimise(&self, start: Option<&[Calibration]>) -> Result<Optimum> {
+    pub fn optimise(&mut self, start: Option<&[Calibration]>) -> Result<Optimum> {
         let mut calibrations = match start {
             Some(start) => self.check(start).map(|()| self.off_the_plateau(start))?,
             None => self.start()?,
         };
-        let mut here = (self.expand(&calibrations, true))
-            .filter(|here| start.is_some() || here.variance > NO_VARIANCE)
-            .ok_or(Error::Degenerate { what: "the fit" })?;
+        // Each restart holds more than the last, so there are at most two a stratum.
+        loop {
+            let here = (self.expand_for_search(&calibrations))
+                .filter(|here| start.is_some() || here.variance > NO_VARIANCE)
+                .ok_or(Error::Degenerate { what: "the fit" })?;
+            let (optimum, runaway) = self.search(calibrations, here);
+            calibrations = match runaway {
+                Some(stratum) => self.restrain(stratum, optimum.calibrations)?,
+                None => return Ok(optimum),
+            };
+        }
+    }
+
+    /// Also gives the stratum, if any, whose running away ended the search.
+    fn search(
+        &self,
+        mut calibrations: Vec<Calibration>,
+        mut here: Expansion,
+    ) -> (Optimum, Option<usize>) {
         let mut radius = MAX_RADIUS / 2.0;
         let mut converged = false;
+        let mut runaway = None;
         for _ in 0..MAX_STEPS {
+            runaway = self.runaway(&calibrations, &here);
+            if runaway.is_some() {
+                break;
+            }
             let Some(step) = step_within(&here, radius) else {
                 break;
             };
-            let moved = step.applied_to(&calibrations);
+            let moved = here.moved(&calibrations, &step.change);
             if !step.damped && step.length < LAST_STEP {
                 (calibrations, converged) = (moved, true);
                 break;
@@ -67,7 +88,7 @@ impl Model {
                 converged = true;
                 break;
             }
-            let there = self.expand(&moved, true);
+            let there = self.expand_for_search(&moved);
             let gain = there.as_ref().map_or(0.0, |there| here.value - there.value);
             if gain < 0.25 * step.gain {
                 radius = step.length / 3.0;
@@ -78,28 +99,11 @@ impl Model {
                 (calibrations, here) = (moved, there);
             }
         }
-        Ok(Optimum {
+        let optimum = Optimum {
             calibrations,
             converged,
-        })
-    }
-}
-
-impl Step {
-    fn applied_to(&self, calibrations: &[Calibration]) -> Vec<Calibration> {
-        (calibrations.iter().zip(self.change.chunks_exact(2)))
-            .map(|(calibration, change)| calibration.moved(change[0], change[1]))
-            .collect()
-    }
-}
-
-impl Calibration {
-    /// The calibration that gives exp(β) (Y + α) in place of Y.
-    pub(super) fn moved(self, alpha: f64, beta: f64) -> Self {
-        Self {
-            offset: (self.offset + alpha) * beta.exp(),
-            log_scale: self.log_scale + beta,
-        }
+        };
+        (optimum, runaway)
     }
 }
 
