@@ -7,7 +7,7 @@
 #' surface over its master position.
 #'
 #' * A spot's weight is its precision, from its scatter within gels (between them
-#'   for single stain), and falls faster still above 1.5 times the median variance.
+#'   for single stain), and falls faster still above 1.2 times the median variance.
 #'   So changed and erratic spots hardly move their neighbours.
 #' * Conditions are not used, so residuals are not shrunk towards them, and
 #'   permutations stay valid.
@@ -36,7 +36,7 @@ normalize_stable <- function(x) {
   corrected <- values - rep(shifts, each = nrow(values))
   basis <- bias_basis(x, rowMeans(corrected, na.rm = TRUE))
   values <- corrected
-  for (pass in 1:2) {
+  for (pass in 1:4) {
     residuals <- values - rowMeans(corrected, na.rm = TRUE)
     weights <- stability_weights(corrected, gels_of(x))
     corrected <- values - kernel(rs_ridge_smooth(residuals, weights, basis))
@@ -56,7 +56,7 @@ stability_weights <- function(values, gels) {
   df <- colSums(counts - 1)
   typical <- max(stats::median((squares / df)[df > 0]), 1e-6, na.rm = TRUE)
   variance <- (pmax(squares, 0) + 3 * typical) / (df + 3)
-  pmin(1, 1.5 * typical / variance) / variance
+  pmin(1, 1.2 * typical / variance)^2 / variance
 }
 
 typical_spot_count <- function(x) stats::median(colSums(!is.na(exprs(x))))
