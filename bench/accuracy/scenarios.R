@@ -34,6 +34,10 @@ conditions <- list(
   noise = list("normal noise" = list(), "heavy tails" = list(tail_df = 4))
 )
 
+reference_variant <- paste(
+  vapply(conditions, function(levels) names(levels)[1], ""), collapse = "; "
+)
+
 crossed_scenarios <- function() {
   grid <- expand.grid(
     c(list(design = designs), lapply(conditions, names)), stringsAsFactors = FALSE

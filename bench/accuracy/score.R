@@ -20,8 +20,8 @@ score <- function(result, x) {
   )
 }
 
-# One row for each pipeline that suits the design: the means over experiments and
-# their Monte Carlo errors. `runs` gives each pipeline's number of experiments.
+# A list with a row for each pipeline that suits the design: the means over
+# experiments and their Monte Carlo errors. `runs` gives each pipeline's number of experiments.
 run_scenario <- function(scenario, runs) {
   scores <- list()
   for (experiment in seq_len(max(runs))) {
@@ -34,7 +34,7 @@ run_scenario <- function(scenario, runs) {
       scores[[name]] <- rbind(scores[[name]], score(result, x))
     }
   }
-  do.call(rbind, unname(Map(function(name, scores) {
+  Map(function(name, scores) {
     errors <- apply(scores, 2, stats::sd, na.rm = TRUE) / sqrt(nrow(scores))
     names(errors) <- paste0(names(errors), "_error")
     figures <- c(colMeans(scores, na.rm = TRUE), errors)
@@ -42,7 +42,7 @@ run_scenario <- function(scenario, runs) {
       scenario[c("part", "design", "variant", "changed")], pipeline = name,
       experiments = nrow(scores), t(round(figures, 3))
     )
-  }, names(scores), scores)))
+  }, names(scores), scores)
 }
 
 scenario_name <- function(scenario) {

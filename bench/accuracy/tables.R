@@ -1,0 +1,1 @@
+print_tables <- function(study) invisible()
