@@ -77,11 +77,10 @@ duplicateCorrelation <- function(object, # nolint: object_name_linter.
   )
   if (is.na(result$cor)) {
     result <- correlation_result(NaN, result$atanh.correlations)
-    why <- why_no_correlation(input$design, input$block)
-    dige_warn(
-      c("No spot can estimate the correlation, so it is NaN.", i = "{why}"),
-      "correlation"
-    )
+    dige_warn(c(
+      "No spot can estimate the correlation, so it is NaN.",
+      i = "{why_no_correlation(input$design, input$block)}"
+    ), "correlation")
   }
   result
 }

@@ -1,6 +1,6 @@
 # Usage: Rscript tools/packages.R list|install [purpose ...]
 #
-# Lists or installs the R packages that DESCRIPTION names and this machine lacks.
+# Lists or installs the R packages in DESCRIPTION that this machine lacks.
 # A purpose adds its Config/Needs/ field, and "check" the suggested packages.
 
 arguments <- commandArgs(trailingOnly = TRUE)

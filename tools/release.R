@@ -12,7 +12,8 @@ manifest_field <- function(manifest, key) {
 credit <- function(folder) {
   lines <- readLines(file.path(folder, "Cargo.toml"), encoding = "UTF-8")
   table <- cumsum(startsWith(lines, "["))
-  manifest <- paste(lines[table == table[lines == "[package]"]], collapse = "\n")
+  package <- lines[table == table[lines == "[package]"]]
+  manifest <- paste(package, collapse = "\n")
   field <- function(key) toString(manifest_field(manifest, key))
   authors <- gsub(" *<[^>]*>", "", field("authors"))
   if (!nzchar(authors)) authors <- paste("the", field("name"), "developers")

@@ -48,7 +48,10 @@ test_that("rank-deficient spots, ties and infinite values do too", {
   values[13, ] <- NA
   design <- model.matrix(~group)
   expect_same_estimates(values, design, block = letters[block])
-  expect_same_estimates(values, cbind(design, design), block = factor(block, 9:0))
+  expect_same_estimates(
+    values, cbind(design, design),
+    block = factor(block, 9:0)
+  )
   integers <- array(sample(99L, length(values), TRUE), dim(values))
   expect_same_estimates(integers, block = block)
   expect_same_estimates(values[20, ], design, block = block)
