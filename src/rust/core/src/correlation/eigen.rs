@@ -182,7 +182,7 @@ mod tests {
             });
             let found = vectorized!(simd => decompose(simd, &matrices, &x));
             for (lane, a) in matrices.iter().enumerate() {
-                let mut power = Array2::eye(order);
+                let mut power = Array2::<f64>::eye(order);
                 for k in 0..5 {
                     let terms = found.iter().map(|[d, c]| (d[lane].powi(k), c[lane]));
                     let trace: f64 = terms.clone().map(|(d, _)| d).sum();
