@@ -58,8 +58,9 @@ shared_means <- function(values) {
   replace(rowMeans(values, na.rm = TRUE), rowSums(!is.na(values)) < 2, NA)
 }
 
-# M and A of `pairs`, as matrices of spots by gels. A lone image's A is the spots'
-# means alone: its own noise would be in both M and A, and look like bias.
+# M and A of `pairs`, as matrices of spots by gels. A lone image's A is the
+# spots' means alone: its own noise would be in both M and A, and look like
+# bias.
 pair_values <- function(x, pairs) {
   values <- exprs(x)
   top <- values[, pairs$top, drop = FALSE]
@@ -104,13 +105,15 @@ bias_curves <- function(values, n = 40) {
   })
 }
 
-# For each of `pairs`, the spots that have a position and a ratio: `x`, `y`, `m`.
+# For each of `pairs`, the spots that have a position and a ratio: `x`, `y`,
+# `m`.
 placed_ratios <- function(x, pairs) {
   ratios <- pair_values(x, pairs)$M
   at <- image_positions(x)
   lapply(seq_len(nrow(pairs)), function(j) {
     spots <- list(
-      x = at$x[, pairs$top[j]], y = at$y[, pairs$top[j]], m = unname(ratios[, j])
+      x = at$x[, pairs$top[j]], y = at$y[, pairs$top[j]],
+      m = unname(ratios[, j])
     )
     list2DF(lapply(spots, `[`, !is.na(spots$x + spots$y + spots$m)))
   })

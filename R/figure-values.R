@@ -32,7 +32,8 @@ stages_of <- function(x, before) {
 }
 
 # Spots by samples: the log2 ratio to the standard if every gel has one, and
-# otherwise the difference from the spot's mean. `images` are the columns' images.
+# otherwise the difference from the spot's mean. `images` are the columns'
+# images.
 sample_values <- function(x) {
   images <- which(!is_standard(x))
   if (length(images) == 0) images <- seq_len(ncol(x))
@@ -174,7 +175,7 @@ image_grouping <- function(x) {
 # A column of the design as a factor with no missing value. Dyes are sorted.
 design_factor <- function(x, column) {
   labels <- pData(x)[[column]]
-  if (column == "dye") labels <- factor(labels, sort(labels[!duplicated(labels)]))
+  if (column == "dye") labels <- factor(labels, sort(unique(labels)))
   labels <- addNA(in_order(labels), ifany = TRUE)
   levels(labels)[is.na(levels(labels))] <- "unknown"
   labels

@@ -44,6 +44,8 @@ element <- function(.name, ...) {
   ))
 }
 
+elements <- function(name, contents) lapply(contents, element, .name = name)
+
 # A data frame as a table. Numbers keep three figures, and NA shows as a dash.
 html_table <- function(frame) {
   classes <- lapply(frame, function(column) if (is.numeric(column)) "number")
@@ -63,7 +65,8 @@ html_table <- function(frame) {
 }
 
 # A named list is an object, and any other list or vector an array, unless
-# marked by scalar(). A matrix is an array of its rows. Fractions keep five figures.
+# marked by scalar(). A matrix is an array of its rows. Fractions keep five
+# figures.
 as_json <- function(x) {
   if (is.matrix(x)) x <- lapply(seq_len(nrow(x)), function(i) x[i, ])
   if (is.null(x)) {

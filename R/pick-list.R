@@ -56,7 +56,9 @@ pick_positions <- function(x, gel) {
   }
   gel <- chosen_gels(x, check_string(gel))
   if (is.null(x@assayData$x)) {
-    lacking("`gel`", "positions on each image", "the master positions", "positions")
+    lacking(
+      "`gel`", "positions on each image", "the master positions", "positions"
+    )
   }
   lapply(c(x = "x", y = "y"), function(axis) {
     master_position(x@assayData[[axis]][, x$gel == gel, drop = FALSE])

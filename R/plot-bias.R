@@ -1,7 +1,7 @@
 #' Plot the bias between dyes
 #'
-#' These plots compare the images of each gel. Most spots do not change, so after
-#' a good normalisation every curve lies on its black line.
+#' These plots compare the images of each gel. Most spots do not change, so
+#' after a good normalisation every curve lies on its black line.
 #'
 #' * `plot_dyes()` sets one dye's log2 values against the other's.
 #' * `plot_ma()` sets their difference, M, against their mean, A.
@@ -11,16 +11,16 @@
 #'   of a normal distribution.
 #'
 #' The curves are lowess fits of span 0.3. An image that is alone on its gel is
-#' compared with each spot's mean over all images. Where there would be more than
-#' 16 panels, the gels share one, with a curve each; name some in `gels` to see
-#' them apart.
+#' compared with each spot's mean over all images. Where there would be more
+#' than 16 panels, the gels share one, with a curve each; name some in `gels` to
+#' see them apart.
 #'
 #' @param x A [DigeSet], or a fit, permutation or analysis that holds one.
 #' @param gels The names of the gels to show. The default is all of them.
-#' @param dyes Two dyes, such as `c("Cy5", "Cy2")`, to compare the first with the
-#'   second; or one, to compare it with each spot's mean over all images. The
-#'   default is the two samples whose dyes sort last on each gel, so Cy5 with
-#'   Cy3, or else the one sample with the standard.
+#' @param dyes Two dyes, such as `c("Cy5", "Cy2")`, to compare the first with
+#'   the second; or one, to compare it with each spot's mean over all images.
+#'   The default is the two samples whose dyes sort last on each gel, so Cy5
+#'   with Cy3, or else the one sample with the standard.
 #' @param before `TRUE` also shows the values as they were read, before any
 #'   normalisation. A [DigeSet] with the same images is shown in their place.
 #' @return A ggplot.

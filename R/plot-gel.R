@@ -1,10 +1,10 @@
 #' Plot spots where they lie on the gel
 #'
-#' * `plot_spatial()` colours the spots with the highest and the lowest log ratios
-#'   on each gel. Without spatial bias the two colours are evenly mixed.
-#' * `plot_surface()` shows the loess surface of those ratios, about their median,
-#'   as `"sc2d"` would fit it. With one dye in `dyes` it shows the bias of the gel
-#'   itself, against the spots' means over all images.
+#' * `plot_spatial()` colours the spots with the highest and the lowest log
+#'   ratios on each gel. Without spatial bias the two colours are evenly mixed.
+#' * `plot_surface()` shows the loess surface of those ratios, about their
+#'   median, as `"sc2d"` would fit it. With one dye in `dyes` it shows the bias
+#'   of the gel itself, against the spots' means over all images.
 #' * `plot_gel()` shows the spots that changed in each contrast. Stronger spots
 #'   are drawn larger.
 #'
@@ -15,7 +15,8 @@
 #' @inheritParams plot_ma
 #' @inheritParams plot_volcano
 #' @param share The share of the spots to colour at each extreme.
-#' @param span The share of the spots in each local fit. The default is 100 spots.
+#' @param span The share of the spots in each local fit. The default is 100
+#'   spots.
 #' @return A ggplot.
 #' @family plots
 #' @examples

@@ -4,9 +4,9 @@
 #'   with whiskers to the 2.5th and 97.5th percentiles.
 #' * `plot_density()` draws a density curve per image, over the range of the
 #'   middle 99.8% of all values.
-#' * `plot_mean_sd()` sets each spot's SD over the images against the rank of its
-#'   mean, with the running median and quartiles. A level line means that weak
-#'   and strong spots are equally variable.
+#' * `plot_mean_sd()` sets each spot's SD over the images against the rank of
+#'   its mean, with the running median and quartiles. A level line means that
+#'   weak and strong spots are equally variable.
 #'
 #' Images are coloured by dye, or by condition if the dyes are unknown.
 #'
@@ -34,7 +34,8 @@ plot_boxes <- function(x, before = FALSE) {
       show.legend = FALSE
     ) +
     ggplot2::geom_crossbar(
-      columns(ymin = "q1", ymax = "q3", fill = "group"), colour = NA, width = 0.8
+      columns(ymin = "q1", ymax = "q3", fill = "group"), colour = NA,
+      width = 0.8
     ) +
     ggplot2::geom_errorbar(
       columns(ymin = "median", ymax = "median"), colour = "white", width = 0.8
@@ -59,17 +60,19 @@ plot_density <- function(x, before = FALSE) {
   grouping <- image_grouping(x)
   rows <- stack_stages(stages, function(stage) {
     # One wild value must not set the scale, nor coarsen its image's curve.
-    ends <- stats::quantile(exprs(stage), c(0.001, 0.999), na.rm = TRUE)
+    ends <- stats::quantile(exprs(stage), c(0.001, 0.999), na.rm = TRUE) +
+      c(-0.5, 0.5)
     stack_columns(ncol(stage), function(j) {
       values <- stats::na.omit(exprs(stage)[, j])
       if (length(values) > 1) {
-        curve <- stats::density(values, from = ends[1] - 0.5, to = ends[2] + 0.5)
+        curve <- stats::density(values, from = ends[1], to = ends[2])
         data.frame(x = curve$x, y = curve$y, group = grouping$of[j])
       }
     })
   })
+  alpha <- if (ncol(x) > 60) 0.3 else 0.8
   dige_plot(rows, x = "x", y = "y", group = "column", colour = "group") +
-    ggplot2::geom_line(linewidth = 0.4, alpha = if (ncol(x) > 60) 0.3 else 0.8) +
+    ggplot2::geom_line(linewidth = 0.4, alpha = alpha) +
     group_scale(grouping$of) +
     facet_stages(stages) +
     ggplot2::labs(x = "log2 value", y = "density", colour = grouping$name)

@@ -1,12 +1,12 @@
 #' Plot how well spots were matched and measured
 #'
-#' * `plot_matches()` is the histogram of [dige_matches()]: the spots by the number
-#'   of gels they were matched on.
-#' * `plot_match_sd()` shows the SDs behind [dige_spot_sd()] for each class of that
-#'   number, by dye.
-#' * `plot_sd_improvement()` shows the density of [dige_sd_improvement()]: how much
-#'   a normalisation lowered the SD among replicates. Further right is better. The
-#'   outermost 1% at each end is not shown.
+#' * `plot_matches()` is the histogram of [dige_matches()]: the spots by the
+#'   number of gels they were matched on.
+#' * `plot_match_sd()` shows the SDs behind [dige_spot_sd()] for each class of
+#'   that number, by dye.
+#' * `plot_sd_improvement()` shows the density of [dige_sd_improvement()]: how
+#'   much a normalisation lowered the SD among replicates. Further right is
+#'   better. The outermost 1% at each end is not shown.
 #'
 #' @inheritParams plot_ma
 #' @param x A [DigeSet], or a fit, permutation or analysis that holds one. For
@@ -94,8 +94,8 @@ plot_sd_improvement <- function(x) {
 #'
 #' `plot_power()` sets power against the number of replicates, with a curve for
 #' each fold change; if there is only one number of replicates, against the fold
-#' change. The dashed line marks 80%. `plot_impute_error()` sets the error of the masking experiment against
-#' `k`, for each distance and estimator.
+#' change. The dashed line marks 80%. `plot_impute_error()` sets the error of
+#' the masking experiment against `k`, for each distance and estimator.
 #'
 #' @param x For `plot_power()`, the result of [dige_power()]; for
 #'   `plot_impute_error()`, that of [dige_impute_error()].

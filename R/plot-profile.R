@@ -1,7 +1,8 @@
 #' Plot spots sample by sample
 #'
 #' * `plot_profile()` shows each sample's value of some spots, with the mean of
-#'   each condition. If there is no standard, thin lines join the samples of a gel.
+#'   each condition. If there is no standard, thin lines join the samples of a
+#'   gel.
 #' * `plot_set_profile()` shows the condition means of every spot in some sets,
 #'   each about its own mean, and the mean of the set in black.
 #' * `plot_timecourse()` shows the course of each subject, and the mean of each
@@ -12,12 +13,12 @@
 #'
 #' @inheritParams plot_ma
 #' @param spots The names of the spots to show.
-#' @param sets Sets of spots, in any form that [dige_permute()] takes, or the names
-#'   of sets that it was given. The default is the permutation's own sets, or the
-#'   12 with the smallest p-values if it has more.
+#' @param sets Sets of spots, in any form that [dige_permute()] takes, or the
+#'   names of sets that it was given. The default is the permutation's own sets,
+#'   or the 12 with the smallest p-values if it has more.
 #' @param time,group,subject Columns of the design, as in [dige_timecourse()]. A
-#'   subject is one replicate of one group; with `subject = NULL` the samples are
-#'   not joined.
+#'   subject is one replicate of one group; with `subject = NULL` the samples
+#'   are not joined.
 #' @return A ggplot.
 #' @family plots
 #' @examples
@@ -48,7 +49,9 @@ plot_profile <- function(x, spots) {
   means$to <- means$from + 0.66
   paired <- !samples$standardized && anyDuplicated(rows[c("spot", "gel")]) > 0
   plot +
-    (if (paired) ggplot2::geom_line(columns(group = "gel"), colour = "#CFD5DB")) +
+    (if (paired) {
+      ggplot2::geom_line(columns(group = "gel"), colour = "#CFD5DB")
+    }) +
     ggplot2::geom_segment(
       columns(x = "from", xend = "to", yend = "value"), means,
       colour = ink_colour, linewidth = 0.7
@@ -129,7 +132,7 @@ plot_timecourse <- function(x, spots, time = "time", group = "condition",
   means[c("low", "high")] <- list(means$value - error, means$value + error)
   plot +
     (if (!is.null(subject)) {
-      ggplot2::geom_line(columns(group = "course"), alpha = 0.25, linewidth = 0.3)
+      ggplot2::geom_line(columns(group = "course"), alpha = 0.2)
     }) +
     ggplot2::geom_point(alpha = 0.25, size = 0.8) +
     ggplot2::geom_line(columns(group = "group"), means, linewidth = 0.8) +

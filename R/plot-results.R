@@ -1,15 +1,15 @@
 #' Plot the results of the tests
 #'
 #' * `plot_volcano()` sets the evidence for each spot against its fold change.
-#'   After [dige_permute()] the evidence is the lods, and lines mark the cut-offs
-#'   of [dige_cutoffs()]; otherwise it is -log10 p.
+#'   After [dige_permute()] the evidence is the lods, and lines mark the
+#'   cut-offs of [dige_cutoffs()]; otherwise it is -log10 p.
 #' * `plot_pvalues()` is the histogram of the p-values. It should be level, but
 #'   for a peak near zero. The dashed line is where it would lie if no spot had
 #'   changed.
 #' * `plot_depps()` sets the sorted, standardised p-values of [dige_depps()]
-#'   against the sorted SDs of the sets' p-values across contrasts (Kultima et al.
-#'   2006). The line is fitted between the quartiles, and sets at or below the
-#'   cut-off are named. With one contrast there is no such SD, and normal
+#'   against the sorted SDs of the sets' p-values across contrasts (Kultima et
+#'   al. 2006). The line is fitted between the quartiles, and sets at or below
+#'   the cut-off are named. With one contrast there is no such SD, and normal
 #'   quantiles take its place.
 #'
 #' @param x The result of [dige_fit()], [dige_permute()] or [dige_analyze()].
@@ -17,8 +17,8 @@
 #' @param contrasts The names of the contrasts to show. The default is all.
 #' @param fdr,min_fold A spot has changed if its false discovery rate is at most
 #'   `fdr`, and its fold change, up or down, is at least `min_fold`.
-#' @param fdr_star The levels of FDR* to mark. The default is 0.3 and 0.5 if there
-#'   is a permutation. A level that no cut-off reaches has no line.
+#' @param fdr_star The levels of FDR* to mark. The default is 0.3 and 0.5 if
+#'   there is a permutation. A level that no cut-off reaches has no line.
 #' @param sets Sets of spots to pick out, instead of those that changed: in any
 #'   form that [dige_permute()] takes, or the names of sets that it was given.
 #' @param label How many of the changed spots to name in each panel.
@@ -39,18 +39,20 @@ plot_volcano <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1,
   check_count(label, min = 0)
   permuted <- !is.null(parts$permutation)
   if (!permuted && !is.null(fdr_star)) {
-    dige_abort("{.arg fdr_star} needs the result of {.fn dige_permute}.", "argument")
+    dige_abort(
+      "{.arg fdr_star} needs the result of {.fn dige_permute}.", "argument"
+    )
   }
   rows <- called_results(parts$results, contrasts, rule)
   rows <- rows[!is.na(rows$p), ]
   rows$evidence <- if (permuted) rows$lods else -log10(pmax(rows$p, 1e-300))
   if (!is.null(sets)) sets <- spots_of_sets(sets, parts)
   named <- is.null(sets) | rows$spot %in% unlist(sets)
-  size <- 1.5 * dot_size(nrow(rows))
+  size <- dot_size(nrow(rows))
   dige_plot(rows, x = "log2_fc", y = "evidence") +
     (if (is.null(sets)) {
       list(
-        ggplot2::geom_point(columns(colour = "change"), size = size, shape = 16),
+        ggplot2::geom_point(columns(colour = "change"), size = size),
         change_scale(levels(rows$change)), large_keys(),
         ggplot2::labs(caption = changed_caption(rule))
       )
@@ -124,8 +126,9 @@ plot_depps <- function(x, contrasts = NULL, cutoff = -0.9) {
 # its empty corner, lowest first.
 set_names_listed <- function(rows) {
   chosen <- rows[rows$selected, ]
-  names <- vapply(split(shortened(chosen$set, 30), chosen$contrast), function(s) {
-    paste0("\n", paste0("  ", first_few(s, 8), collapse = "\n"))
+  chosen <- split(shortened(chosen$set, 30), chosen$contrast)
+  names <- vapply(chosen, function(sets) {
+    paste0("\n", paste0("  ", first_few(sets, 8), collapse = "\n"))
   }, "")
   ggplot2::geom_text(
     columns(label = "names"),
@@ -135,7 +138,8 @@ set_names_listed <- function(rows) {
   )
 }
 
-# Results with a factor `change`, the changed spots last so that they lie on top.
+# Results with a factor `change`, the changed spots last so that they lie on
+# top.
 called_results <- function(results, contrasts, rule) {
   rows <- chosen_results(results, contrasts)
   calls <- change_calls(rows, rule)
@@ -182,8 +186,8 @@ set_points <- function(rows, sets, size) {
     rows[rows$spot %in% spots, c("contrast", "log2_fc", "evidence")]
   }), "set")
   list(
-    ggplot2::geom_point(colour = "#C9CED4", size = size, shape = 16),
-    ggplot2::geom_point(columns(colour = "set"), members, size = max(size, 1.5)),
+    ggplot2::geom_point(colour = "#C9CED4", size = size),
+    ggplot2::geom_point(columns(colour = "set"), members, size = size + 0.8),
     group_scale(members$set, fewest = 1), large_keys()
   )
 }

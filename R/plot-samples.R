@@ -17,8 +17,8 @@
 #'   of a group are joined by lines, and named if there are at most 30 groups.
 #' @param components Which two components to show.
 #' @param spots The names of the spots to show. The default is the `n` with the
-#'   smallest p-values if `x` holds a fit, and otherwise the `n` most variable of
-#'   those seen in at least half of the samples.
+#'   smallest p-values if `x` holds a fit, and otherwise the `n` most variable
+#'   of those seen in at least half of the samples.
 #' @param n How many spots to choose if `spots` is not given.
 #' @return A ggplot.
 #' @family plots
@@ -57,7 +57,8 @@ plot_pca <- function(x, by = "condition", components = c(1, 2),
 check_components <- function(components, samples) {
   if (samples < 3) {
     dige_abort(
-      "Principal components need three samples or more, not {samples}.", "too_few"
+      "Principal components need three samples or more, not {samples}.",
+      "too_few"
     )
   }
   valid <- is.numeric(components) && length(components) == 2 &&
@@ -88,7 +89,8 @@ group_marks <- function(rows) {
     ggplot2::geom_point(size = 1.8),
     if (nlevels(groups) <= 30) {
       ggplot2::geom_text(
-        columns(label = "group"), rows[!duplicated(rows[c("group", "stage")]), ],
+        columns(label = "group"),
+        rows[!duplicated(rows[c("group", "stage")]), ],
         colour = ink_colour, size = 2.8, vjust = -0.7, check_overlap = TRUE
       )
     },
@@ -127,8 +129,8 @@ plot_heatmap <- function(x, spots = NULL, n = 50) {
     group_scale(conditions) +
     large_keys() +
     axis(ggplot2::scale_x_continuous, colnames(values), 60, expand = c(0, 0)) +
-    axis(ggplot2::scale_y_continuous, rownames(values), 60, expand = c(0.005, 0),
-         position = "right") +
+    axis(ggplot2::scale_y_continuous, rownames(values), 60,
+         expand = c(0.005, 0), position = "right") +
     ggplot2::theme(
       panel.grid.major = ggplot2::element_blank(), legend.position = "right",
       panel.border = ggplot2::element_blank(),

@@ -5,7 +5,8 @@
 # about `spots` spots, NA for samples that must not be compared.
 find_swaps <- function(gaps, design, spots) {
   conditions <- in_order(design$condition)
-  members <- Filter(function(m) length(m) > 2, split(seq_len(nrow(gaps)), conditions))
+  members <- split(seq_len(nrow(gaps)), conditions)
+  members <- members[lengths(members) > 2]
   resembles <- rep(NA_character_, nrow(gaps))
   checked <- length(members) > 1 && !all(is.na(gaps))
   if (!checked) {
@@ -25,7 +26,8 @@ find_swaps <- function(gaps, design, spots) {
 }
 
 # Dyes favour some spots, which adds to the gap between any two samples in
-# different dyes. Left in, a sample in its condition's rarer dye would stand out.
+# different dyes. Left in, a sample in its condition's rarer dye would stand
+# out.
 without_dye_gap <- function(gaps, design) {
   other_dye <- !same_label(design$dye)
   known <- !is.na(gaps)
@@ -63,7 +65,7 @@ misfit <- function(gaps, second, spots) {
   }
   # Each condition's centre is where a sample that fits it is expected to lie.
   apart <- mean(gaps[trusted & second, trusted & !second], na.rm = TRUE) -
-    (within_gap(gaps, trusted & second) + within_gap(gaps, trusted & !second)) / 2
+    pooled_gap(gaps, trusted, second)
   gain <- astray(lean)
   noise <- lean_noise(gaps, gain[trusted] + apart, trusted, second, spots)
   sure <- !trusted & apart > 3 * noise & gain > 0.4 * apart &
@@ -72,6 +74,10 @@ misfit <- function(gaps, second, spots) {
 }
 
 within_gap <- function(gaps, members) mean(gaps[members, members], na.rm = TRUE)
+
+pooled_gap <- function(gaps, trusted, second) {
+  (within_gap(gaps, trusted & second) + within_gap(gaps, trusted & !second)) / 2
+}
 
 # Each sample's squared distance from the centre of `members`, itself left out.
 # Taking off half their mean gap removes the members' own noise.
@@ -85,13 +91,12 @@ distance_to <- function(gaps, members) {
   sums / counts - among / 2
 }
 
-# The SD of a sample's leaning: as seen in the `residuals` of the trusted, but no
-# less than independent spots would give, which few samples can miss by chance.
+# The SD of a sample's leaning: as seen in the `residuals` of the trusted, but
+# no less than independent spots would give, which few samples can miss by
+# chance.
 lean_noise <- function(gaps, residuals, trusted, second, spots) {
   sizes <- c(sum(trusted & second), sum(trusted & !second))
-  gap <- mean(c(
-    within_gap(gaps, trusted & second), within_gap(gaps, trusted & !second)
-  ))
+  gap <- pooled_gap(gaps, trusted, second)
   max(
     sqrt(mean(residuals^2, na.rm = TRUE)),
     # Spots' unequal variances raise the SD by about this factor.

@@ -1,26 +1,26 @@
 #' Look for what went wrong in an experiment
 #'
-#' Looks for outlying gels and images, samples that seem to have the wrong label,
-#' and the faults of design that [dige_check_design()] finds. The report opens
-#' with these. Give it normalised data. It changes nothing: what to leave out or
-#' relabel is your decision, best made with the lab book at hand.
+#' Looks for outlying gels and images, samples that seem to have the wrong
+#' label, and the faults of design that [dige_check_design()] finds. The report
+#' opens with these. Give it normalised data. It changes nothing: what to leave
+#' out or relabel is your decision, best made with the lab book at hand.
 #'
 #' Every check rests on the mean squared difference between two images, over the
 #' spots that both have, with wild values pulled in. Samples are compared as
 #' ratios to the standard if every gel has one. Images of the same gel or of the
 #' same sample are never compared, since they agree for other reasons.
 #'
-#' * `outlying_image`: a sample's scatter about the others of its condition is at
-#'   least `limit` times the typical scatter, and more than 3.5 robust SDs above
-#'   it on the log scale.
+#' * `outlying_image`: a sample's scatter about the others of its condition is
+#'   at least `limit` times the typical scatter, and more than 3.5 robust SDs
+#'   above it on the log scale.
 #' * `outlying_gel`: so are all the samples of a gel; or so is the gel's mean
 #'   image among the other gels', as when its spots are wrongly matched.
 #' * `few_spots`: an image has under half the typical number of spots.
 #' * `sample_swap`: a sample lies at least 70% of the way from its own condition
 #'   to another, and at least 6 SDs from its own, once the dyes' effect is taken
-#'   out. Both conditions need two more samples that fit their labels. The check is
-#'   cautious, and misses a swap between conditions that differ little. Silence
-#'   is no proof that the labels are right.
+#'   out. Both conditions need two more samples that fit their labels. The check
+#'   is cautious, and misses a swap between conditions that differ little.
+#'   Silence is no proof that the labels are right.
 #'
 #' Outliers need four samples, and all but `few_spots` need 30 shared spots.
 #'
@@ -120,8 +120,9 @@ relative_scatter <- function(gaps, groups) {
   peers <- same_label(groups) & !is.na(gaps)
   own <- vapply(seq_len(nrow(gaps)), function(i) {
     near <- sort(gaps[i, peers[i, ]])
+    if (length(near) < 2) near <- sort(gaps[i, ])[1]
     # The lower median: one bad peer in two does not count against a column.
-    if (length(near) > 1) near[ceiling(length(near) / 2)] else sort(gaps[i, ])[1]
+    near[ceiling(length(near) / 2)]
   }, 0)
   typical <- stats::median(own, na.rm = TRUE)
   if (sum(!is.na(own)) < 4 || typical < 1e-12) {
@@ -187,9 +188,10 @@ image_faults <- function(images, noisy, limit) {
       ),
       warn("sample_swap", swapped, swap_messages(images)),
       warn(
-        "few_spots", sparse, "Image ", dQuote(images$image, FALSE), " has only ",
-        count_of(images$spots, "spot"), ", where a typical image has ",
-        format(round(typical), big.mark = ","), ". Check its spot detection."
+        "few_spots", sparse, "Image ", dQuote(images$image, FALSE),
+        " has only ", count_of(images$spots, "spot"),
+        ", where a typical image has ", format(round(typical), big.mark = ","),
+        ". Check its spot detection."
       )
     )
   )

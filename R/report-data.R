@@ -87,7 +87,8 @@ results_data <- function(parts, samples, rule) {
   list(
     spots = list(
       id = rownames(x), size = round(spot_strength(x), 2),
-      x = if (has_positions(x)) fData(x)$x, y = if (has_positions(x)) fData(x)$y,
+      x = if (has_positions(x)) fData(x)$x,
+      y = if (has_positions(x)) fData(x)$y,
       details = unname(Map(detail_data, names(details), details))
     ),
     level = scalar(percent(parts$settings[["level"]] %||% 0.95)),

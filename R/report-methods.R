@@ -10,7 +10,7 @@ methods_section <- function(parts, rule) {
       "div", class = "card prose", element("h3", "For a manuscript"),
       element("p", id = "paragraph", cited$text),
       if (length(cited$works) > 0) {
-        element("ol", class = "hint", lapply(cited$works, element, .name = "li"))
+        element("ol", class = "hint", elements("li", cited$works))
       }
     ),
     card_row(
@@ -77,7 +77,8 @@ version_used <- function(parts) {
 }
 
 data_sentence <- function(x, version) {
-  sizes <- table(conditions_of(x)[!duplicated(pData(x)[c("sample", "condition")])])
+  distinct <- !duplicated(pData(x)[c("sample", "condition")])
+  sizes <- table(conditions_of(x)[distinct])
   paste0(
     "Spot data from ", count_of(ncol(x), "image"), " of ",
     count_of(nlevels(gels_of(x)), "gel"),
@@ -98,7 +99,8 @@ step_sentence <- function(step) {
         paste0("Spots were removed from a gel if they had ", paste(
           measure_limited_by(names(limits)),
           ifelse(startsWith(names(limits), "max"), "above", "below"),
-          prettyNum(limits, big.mark = ",", scientific = FALSE), collapse = " or "
+          prettyNum(limits, big.mark = ",", scientific = FALSE),
+          collapse = " or "
         ), ". ")
       },
       "Spots matched on at least ", count_of(settings$min_gels, "gel"),
@@ -106,7 +108,8 @@ step_sentence <- function(step) {
     ))
   }
   if (step$step != "none") {
-    step_words[[step$step]] %||% sprintf("The step \"%s\" was applied.", step$step)
+    step_words[[step$step]] %||%
+      sprintf("The step \"%s\" was applied.", step$step)
   }
 }
 
@@ -121,8 +124,8 @@ step_words <- list(
     regression, and scaled between gels {fodor}.",
   kreil = "Each gel was calibrated by a variance-stabilising transformation
     {huber}, and its log ratios were standardised {kreil}.",
-  loess_scale = "Each gel's log ratios were corrected for intensity bias by local
-    regression, and scaled between gels {yang} {kultima}.",
+  loess_scale = "Each gel's log ratios were corrected for intensity bias by
+    local regression, and scaled between gels {yang} {kultima}.",
   loess2d_scale = "Each gel's log ratios were corrected for spatial bias by
     two-dimensional local regression, and scaled between gels {kultima}.",
   nlidr = "Each image was rescaled to the spots' medians by a robust local
@@ -170,21 +173,22 @@ moderated_words <- "Differences were tested by moderated t-statistics {smyth}."
 model_words <- list(
   components = c(
     "A mixed model was fitted to each spot, with technical, biological, dye and
-    gel variance as separate components, as far as the design tells them apart.",
+    gel variance as separate components, as far as the design tells them
+    apart.",
     "Differences were tested by t-statistics averaged over an empirical Bayes
     prior for those variances, which was estimated from all spots."
   ),
   channels = c(
-    "A linear model was fitted to each spot's values on all images, with gel as a
-    block {kultima} {michaud}.", moderated_words
+    "A linear model was fitted to each spot's values on all images, with gel as
+    a block {kultima} {michaud}.", moderated_words
   ),
   direct = c(
     "A linear model was fitted to each spot's log ratios between the two samples
     of a gel {kultima}.", moderated_words
   ),
   decyder = c(
-    "A linear model was fitted to each spot's log ratios to the standard, taken as
-    independent {kultima}.", moderated_words
+    "A linear model was fitted to each spot's log ratios to the standard,
+    taken as independent {kultima}.", moderated_words
   ),
   images = c(
     "A linear model was fitted to each spot, with the images taken as

@@ -19,7 +19,8 @@ cited_works <- c(
     experiments using DeCyder. Bioinformatics 21(19).",
   huber = "Huber W, von Heydebreck A, Sultmann H, Poustka A, Vingron M (2002)
     Variance stabilization applied to microarray data calibration and to the
-    quantification of differential expression. Bioinformatics 18 (Suppl 1), S96.",
+    quantification of differential expression. Bioinformatics 18 (Suppl 1),
+    S96.",
   karp = "Karp N, Kreil D, Lilley K (2004) Determining a significant change in
     protein expression with DeCyder during a pair-wise comparison using
     two-dimensional difference gel electrophoresis. Proteomics 4(5).",
@@ -30,13 +31,13 @@ cited_works <- c(
     expression changes in predefined sets of proteins using 2D gel
     electrophoresis: a proteomic study of L-DOPA induced dyskinesia in an animal
     model of Parkinson's disease using DIGE. BMC Bioinformatics 7, 475.",
-  michaud = "Smyth GK, Michaud J, Scott H (2005) The use of within-array replicate
-    spots for assessing differential expression in microarray experiments.
-    Bioinformatics 21(9), 2067-2075.",
-  smyth = "Smyth GK (2004) Linear models and empirical Bayes methods for assessing
-    differential expression in microarray experiments. Statistical Applications
-    in Genetics and Molecular Biology 3(1), Article 3.",
-  yang = "Yang Y, Dudoit S, Luu P, et al. (2002) Normalization for cDNA microarray
-    data: a robust composite method addressing single and multiple slide
-    systematic variation. Nucleic Acids Research 30(4)."
+  michaud = "Smyth GK, Michaud J, Scott H (2005) The use of within-array
+    replicate spots for assessing differential expression in microarray
+    experiments. Bioinformatics 21(9), 2067-2075.",
+  smyth = "Smyth GK (2004) Linear models and empirical Bayes methods for
+    assessing differential expression in microarray experiments. Statistical
+    Applications in Genetics and Molecular Biology 3(1), Article 3.",
+  yang = "Yang Y, Dudoit S, Luu P, et al. (2002) Normalization for cDNA
+    microarray data: a robust composite method addressing single and multiple
+    slide systematic variation. Nucleic Acids Research 30(4)."
 )

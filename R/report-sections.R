@@ -30,7 +30,8 @@ answer <- function(parts, rule, size) {
       element("h3", names[k]), element("strong", sum(calls[own] != 0)),
       " changed",
       element(
-        "p", element("span", class = "up", "\u25b2 ", sum(calls[own] > 0), " up"),
+        "p",
+        element("span", class = "up", "\u25b2 ", sum(calls[own] > 0), " up"),
         " \u2003",
         element("span", class = "down", "\u25bc ", sum(calls[own] < 0), " down")
       ),
@@ -66,7 +67,7 @@ verdict <- function(quality, fit) {
     )
   })
   listed <- function(texts, ...) {
-    if (length(texts) > 0) element("ul", ..., lapply(texts, element, .name = "li"))
+    if (length(texts) > 0) element("ul", ..., elements("li", texts))
   }
   passed <- c("outlying gels or images", "swapped samples")[quality$checked]
   clean <- length(problems) == 0
@@ -98,8 +99,8 @@ quality_section <- function(x, data) {
       (by == "dye" && length(data$groups$dye$levels) > 1)
   }, names(data$groups))
   chooser <- element(
-    "label", class = "controls", hidden = if (length(groups) < 2) "", "Colour by",
-    element("select", id = "colour-by", lapply(groups, element, .name = "option"))
+    "label", class = "controls", hidden = if (length(groups) < 2) "",
+    "Colour by", element("select", id = "colour-by", elements("option", groups))
   )
   list(
     element("h2", "Quality"),
@@ -164,12 +165,14 @@ results_section <- function(parts) {
     element("h2", "Results"),
     element(
       "div", class = "controls",
-      element("label", "Comparison ", element("select", id = "comparison", options)),
-      hint("Click a spot in any figure or in the table to see it in the others.")
+      element(
+        "label", "Comparison ", element("select", id = "comparison", options)
+      ),
+      hint("Click a spot in a figure or in the table to see it in the others.")
     ),
     card_row(
       if (has_positions(parts$data)) {
-        figure_card("map", "Gel map", "Orange spots went up, and blue ones down.")
+        figure_card("map", "Gel map", "Orange spots went up, blue ones down.")
       },
       figure_card("volcano", "Volcano plot", "Higher means stronger evidence."),
       element(
@@ -182,8 +185,8 @@ results_section <- function(parts) {
       figure_card(
         "heatmap", "The most significant spots",
         paste(
-          "Spots and samples are clustered by likeness. These spots were chosen",
-          "for differing, so they separate the conditions even by chance."
+          "Spots and samples are clustered by likeness. These spots were",
+          "chosen for differing, so they separate conditions even by chance."
         )
       ),
       element("div", figure_card(
@@ -201,8 +204,8 @@ spot_table <- function(permuted) {
     element(
       "div", class = "controls",
       element(
-        "input", id = "search", type = "search", placeholder = "Search the spots",
-        "aria-label" = "Search the spots"
+        "input", id = "search", type = "search",
+        placeholder = "Search the spots", "aria-label" = "Search the spots"
       ),
       element(
         "label", element("input", id = "changed-only", type = "checkbox"),
@@ -214,8 +217,9 @@ spot_table <- function(permuted) {
     ),
     element("div", class = "scroll", element("table", id = "spots")),
     hint(
-      "A fold change of +2 is a doubling, and \u22122 a halving. FDR is the share ",
-      "of false calls to expect among this spot and those with a smaller p",
+      "A fold change of +2 is a doubling, and \u22122 a halving. FDR is the ",
+      "share of false calls to expect among this spot and those with a ",
+      "smaller p",
       if (permuted) "; FDR* estimates the same by shuffling the labels", "."
     )
   )
@@ -259,7 +263,7 @@ sets_card <- function(permutation) {
     "div", class = "card", id = "sets", element("h3", "Protein sets"),
     hint(
       "DEPPS asks whether any spot of a set changed.",
-      if (max(place) > 50) " These are the first 50; dige_depps() gives them all."
+      if (max(place) > 50) " These are the first 50; dige_depps() gives all."
     ),
     contrast_tables(sets[place <= 50, ], c(
       set = "Set", size = "Spots tested", statistic = "Mean lods", p = "p",

@@ -20,10 +20,10 @@ condition that it \code{resembles} if not its own, and whether it is \code{flagg
 \code{checked} says which of \code{outliers} and \code{swaps} could be looked for.
 }
 \description{
-Looks for outlying gels and images, samples that seem to have the wrong label,
-and the faults of design that \code{\link[=dige_check_design]{dige_check_design()}} finds. The report opens
-with these. Give it normalised data. It changes nothing: what to leave out or
-relabel is your decision, best made with the lab book at hand.
+Looks for outlying gels and images, samples that seem to have the wrong
+label, and the faults of design that \code{\link[=dige_check_design]{dige_check_design()}} finds. The report
+opens with these. Give it normalised data. It changes nothing: what to leave
+out or relabel is your decision, best made with the lab book at hand.
 }
 \details{
 Every check rests on the mean squared difference between two images, over the
@@ -31,17 +31,17 @@ spots that both have, with wild values pulled in. Samples are compared as
 ratios to the standard if every gel has one. Images of the same gel or of the
 same sample are never compared, since they agree for other reasons.
 \itemize{
-\item \code{outlying_image}: a sample's scatter about the others of its condition is at
-least \code{limit} times the typical scatter, and more than 3.5 robust SDs above
-it on the log scale.
+\item \code{outlying_image}: a sample's scatter about the others of its condition is
+at least \code{limit} times the typical scatter, and more than 3.5 robust SDs
+above it on the log scale.
 \item \code{outlying_gel}: so are all the samples of a gel; or so is the gel's mean
 image among the other gels', as when its spots are wrongly matched.
 \item \code{few_spots}: an image has under half the typical number of spots.
 \item \code{sample_swap}: a sample lies at least 70\% of the way from its own condition
 to another, and at least 6 SDs from its own, once the dyes' effect is taken
-out. Both conditions need two more samples that fit their labels. The check is
-cautious, and misses a swap between conditions that differ little. Silence
-is no proof that the labels are right.
+out. Both conditions need two more samples that fit their labels. The check
+is cautious, and misses a swap between conditions that differ little.
+Silence is no proof that the labels are right.
 }
 
 Outliers need four samples, and all but \code{few_spots} need 30 shared spots.

@@ -27,9 +27,9 @@ A ggplot.
 with whiskers to the 2.5th and 97.5th percentiles.
 \item \code{plot_density()} draws a density curve per image, over the range of the
 middle 99.8\% of all values.
-\item \code{plot_mean_sd()} sets each spot's SD over the images against the rank of its
-mean, with the running median and quartiles. A level line means that weak
-and strong spots are equally variable.
+\item \code{plot_mean_sd()} sets each spot's SD over the images against the rank of
+its mean, with the running median and quartiles. A level line means that
+weak and strong spots are equally variable.
 }
 }
 \details{

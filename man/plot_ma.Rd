@@ -20,10 +20,10 @@ plot_qq(x, gels = NULL, dyes = NULL, before = FALSE)
 
 \item{gels}{The names of the gels to show. The default is all of them.}
 
-\item{dyes}{Two dyes, such as \code{c("Cy5", "Cy2")}, to compare the first with the
-second; or one, to compare it with each spot's mean over all images. The
-default is the two samples whose dyes sort last on each gel, so Cy5 with
-Cy3, or else the one sample with the standard.}
+\item{dyes}{Two dyes, such as \code{c("Cy5", "Cy2")}, to compare the first with
+the second; or one, to compare it with each spot's mean over all images.
+The default is the two samples whose dyes sort last on each gel, so Cy5
+with Cy3, or else the one sample with the standard.}
 
 \item{before}{\code{TRUE} also shows the values as they were read, before any
 normalisation. A \link{DigeSet} with the same images is shown in their place.}
@@ -32,8 +32,8 @@ normalisation. A \link{DigeSet} with the same images is shown in their place.}
 A ggplot.
 }
 \description{
-These plots compare the images of each gel. Most spots do not change, so after
-a good normalisation every curve lies on its black line.
+These plots compare the images of each gel. Most spots do not change, so
+after a good normalisation every curve lies on its black line.
 }
 \details{
 \itemize{
@@ -46,9 +46,9 @@ of a normal distribution.
 }
 
 The curves are lowess fits of span 0.3. An image that is alone on its gel is
-compared with each spot's mean over all images. Where there would be more than
-16 panels, the gels share one, with a curve each; name some in \code{gels} to see
-them apart.
+compared with each spot's mean over all images. Where there would be more
+than 16 panels, the gels share one, with a curve each; name some in \code{gels} to
+see them apart.
 }
 \examples{
 x <- dige_normalize(simulate_dige(300, "dye_swap"), "sc_quantile")

@@ -25,13 +25,13 @@ A ggplot.
 }
 \description{
 \itemize{
-\item \code{plot_matches()} is the histogram of \code{\link[=dige_matches]{dige_matches()}}: the spots by the number
-of gels they were matched on.
-\item \code{plot_match_sd()} shows the SDs behind \code{\link[=dige_spot_sd]{dige_spot_sd()}} for each class of that
-number, by dye.
-\item \code{plot_sd_improvement()} shows the density of \code{\link[=dige_sd_improvement]{dige_sd_improvement()}}: how much
-a normalisation lowered the SD among replicates. Further right is better. The
-outermost 1\% at each end is not shown.
+\item \code{plot_matches()} is the histogram of \code{\link[=dige_matches]{dige_matches()}}: the spots by the
+number of gels they were matched on.
+\item \code{plot_match_sd()} shows the SDs behind \code{\link[=dige_spot_sd]{dige_spot_sd()}} for each class of
+that number, by dye.
+\item \code{plot_sd_improvement()} shows the density of \code{\link[=dige_sd_improvement]{dige_sd_improvement()}}: how
+much a normalisation lowered the SD among replicates. Further right is
+better. The outermost 1\% at each end is not shown.
 }
 }
 \examples{

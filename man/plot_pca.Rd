@@ -22,8 +22,8 @@ of a group are joined by lines, and named if there are at most 30 groups.}
 normalisation. A \link{DigeSet} with the same images is shown in their place.}
 
 \item{spots}{The names of the spots to show. The default is the \code{n} with the
-smallest p-values if \code{x} holds a fit, and otherwise the \code{n} most variable of
-those seen in at least half of the samples.}
+smallest p-values if \code{x} holds a fit, and otherwise the \code{n} most variable
+of those seen in at least half of the samples.}
 
 \item{n}{How many spots to choose if \code{spots} is not given.}
 }

@@ -21,8 +21,8 @@ A ggplot.
 \description{
 \code{plot_power()} sets power against the number of replicates, with a curve for
 each fold change; if there is only one number of replicates, against the fold
-change. The dashed line marks 80\%. \code{plot_impute_error()} sets the error of the masking experiment against
-\code{k}, for each distance and estimator.
+change. The dashed line marks 80\%. \code{plot_impute_error()} sets the error of
+the masking experiment against \code{k}, for each distance and estimator.
 }
 \examples{
 plot_power(dige_power(n = 3:12, fold_change = c(1.5, 2), variance = 0.03))

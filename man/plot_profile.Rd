@@ -23,13 +23,13 @@ plot_timecourse(
 
 \item{spots}{The names of the spots to show.}
 
-\item{sets}{Sets of spots, in any form that \code{\link[=dige_permute]{dige_permute()}} takes, or the names
-of sets that it was given. The default is the permutation's own sets, or the
-12 with the smallest p-values if it has more.}
+\item{sets}{Sets of spots, in any form that \code{\link[=dige_permute]{dige_permute()}} takes, or the
+names of sets that it was given. The default is the permutation's own sets,
+or the 12 with the smallest p-values if it has more.}
 
 \item{time, group, subject}{Columns of the design, as in \code{\link[=dige_timecourse]{dige_timecourse()}}. A
-subject is one replicate of one group; with \code{subject = NULL} the samples are
-not joined.}
+subject is one replicate of one group; with \code{subject = NULL} the samples
+are not joined.}
 }
 \value{
 A ggplot.
@@ -37,7 +37,8 @@ A ggplot.
 \description{
 \itemize{
 \item \code{plot_profile()} shows each sample's value of some spots, with the mean of
-each condition. If there is no standard, thin lines join the samples of a gel.
+each condition. If there is no standard, thin lines join the samples of a
+gel.
 \item \code{plot_set_profile()} shows the condition means of every spot in some sets,
 each about its own mean, and the mean of the set in black.
 \item \code{plot_timecourse()} shows the course of each subject, and the mean of each

@@ -17,17 +17,18 @@ plot_gel(x, contrasts = NULL, fdr = 0.05, min_fold = 1)
 
 \item{gels}{The names of the gels to show. The default is all of them.}
 
-\item{dyes}{Two dyes, such as \code{c("Cy5", "Cy2")}, to compare the first with the
-second; or one, to compare it with each spot's mean over all images. The
-default is the two samples whose dyes sort last on each gel, so Cy5 with
-Cy3, or else the one sample with the standard.}
+\item{dyes}{Two dyes, such as \code{c("Cy5", "Cy2")}, to compare the first with
+the second; or one, to compare it with each spot's mean over all images.
+The default is the two samples whose dyes sort last on each gel, so Cy5
+with Cy3, or else the one sample with the standard.}
 
 \item{before}{\code{TRUE} also shows the values as they were read, before any
 normalisation. A \link{DigeSet} with the same images is shown in their place.}
 
 \item{share}{The share of the spots to colour at each extreme.}
 
-\item{span}{The share of the spots in each local fit. The default is 100 spots.}
+\item{span}{The share of the spots in each local fit. The default is 100
+spots.}
 
 \item{contrasts}{The names of the contrasts to show. The default is all.}
 
@@ -39,11 +40,11 @@ A ggplot.
 }
 \description{
 \itemize{
-\item \code{plot_spatial()} colours the spots with the highest and the lowest log ratios
-on each gel. Without spatial bias the two colours are evenly mixed.
-\item \code{plot_surface()} shows the loess surface of those ratios, about their median,
-as \code{"sc2d"} would fit it. With one dye in \code{dyes} it shows the bias of the gel
-itself, against the spots' means over all images.
+\item \code{plot_spatial()} colours the spots with the highest and the lowest log
+ratios on each gel. Without spatial bias the two colours are evenly mixed.
+\item \code{plot_surface()} shows the loess surface of those ratios, about their
+median, as \code{"sc2d"} would fit it. With one dye in \code{dyes} it shows the bias
+of the gel itself, against the spots' means over all images.
 \item \code{plot_gel()} shows the spots that changed in each contrast. Stronger spots
 are drawn larger.
 }

@@ -29,8 +29,8 @@ plot_depps(x, contrasts = NULL, cutoff = -0.9)
 \item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
 \code{fdr}, and its fold change, up or down, is at least \code{min_fold}.}
 
-\item{fdr_star}{The levels of FDR* to mark. The default is 0.3 and 0.5 if there
-is a permutation. A level that no cut-off reaches has no line.}
+\item{fdr_star}{The levels of FDR* to mark. The default is 0.3 and 0.5 if
+there is a permutation. A level that no cut-off reaches has no line.}
 
 \item{sets}{Sets of spots to pick out, instead of those that changed: in any
 form that \code{\link[=dige_permute]{dige_permute()}} takes, or the names of sets that it was given.}
@@ -45,15 +45,15 @@ A ggplot.
 \description{
 \itemize{
 \item \code{plot_volcano()} sets the evidence for each spot against its fold change.
-After \code{\link[=dige_permute]{dige_permute()}} the evidence is the lods, and lines mark the cut-offs
-of \code{\link[=dige_cutoffs]{dige_cutoffs()}}; otherwise it is -log10 p.
+After \code{\link[=dige_permute]{dige_permute()}} the evidence is the lods, and lines mark the
+cut-offs of \code{\link[=dige_cutoffs]{dige_cutoffs()}}; otherwise it is -log10 p.
 \item \code{plot_pvalues()} is the histogram of the p-values. It should be level, but
 for a peak near zero. The dashed line is where it would lie if no spot had
 changed.
 \item \code{plot_depps()} sets the sorted, standardised p-values of \code{\link[=dige_depps]{dige_depps()}}
-against the sorted SDs of the sets' p-values across contrasts (Kultima et al.
-2006). The line is fitted between the quartiles, and sets at or below the
-cut-off are named. With one contrast there is no such SD, and normal
+against the sorted SDs of the sets' p-values across contrasts (Kultima et
+al. 2006). The line is fitted between the quartiles, and sets at or below
+the cut-off are named. With one contrast there is no such SD, and normal
 quantiles take its place.
 }
 }

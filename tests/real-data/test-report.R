@@ -1,15 +1,16 @@
 source("../testthat/helper-browser.R", local = TRUE)
 
-analysed <- function(folder, file, design = data_file(folder, "design.csv"), ...) {
+analysed <- function(folder, file, design = file.path(folder, "design.csv"),
+                     ...) {
   out <- withr::local_tempdir(.local_envir = parent.frame())
   analysis <- suppressMessages(
-    dige_analyze(data_file(folder, file), design, out, n = 200, seed = 1, ...)
+    dige_analyze(file.path(folder, file), design, out, n = 200, seed = 1, ...)
   )
   list(analysis = analysis, report = file.path(out, "report.html"))
 }
 
 test_that("the simulated set's report is whole, small and free of alarms", {
-  run <- analysed("simulated", "spots.csv")
+  run <- analysed(data_file("simulated"), "spots.csv")
   expect_length(expect_whole_report(run$report), 13)
   expect_lt(file.size(run$report), 10e6)
   expect_false(any(dige_quality(run$analysis)$images$flagged))
@@ -17,11 +18,11 @@ test_that("the simulated set's report is whole, small and free of alarms", {
 
 test_that("the real sets' reports have a gel map only if they have positions", {
   runs <- list(
-    prostate = analysed("prostate", "prostate.txt", scale = "log2"),
-    rice = analysed("rice", "rice_roots_exported.xlsx"),
-    pecten = analysed("pecten", "volumes.csv"),
-    ewing = analysed("ewing", "expression_3.csv", scale = "ratio"),
-    samespots = analysed("samespots", "HOPvsVF3.csv", design = NULL)
+    prostate = analysed(data_file("prostate"), "prostate.txt", scale = "log2"),
+    rice = analysed(data_file("rice"), "rice_roots_exported.xlsx"),
+    pecten = analysed(data_file("pecten"), "volumes.csv"),
+    ewing = analysed(data_file("ewing"), "expression_3.csv", scale = "ratio"),
+    samespots = analysed(data_file("samespots"), "HOPvsVF3.csv", design = NULL)
   )
   for (name in names(runs)) {
     figures <- expect_whole_report(runs[[name]]$report)

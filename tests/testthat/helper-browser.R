@@ -1,12 +1,14 @@
-# Opens a copy of a report in headless Chromium, and runs `steps` in it: a script
-# that may use the functions of browser/probe.js. Gives what it passed to see(),
-# by name, and `console`, every line that the page logged.
+# Opens a copy of a report in headless Chromium, and runs `steps` in it: a
+# script that may use the functions of browser/probe.js. Gives what it passed to
+# see(), by name, and `console`, every line that the page logged.
 browse_report <- function(file, steps = NULL) {
   browser <- Sys.which(c("chromium", "chromium-browser", "google-chrome"))
   browser <- browser[nzchar(browser)]
   testthat::skip_if(length(browser) == 0, "no Chromium on the PATH")
   home <- withr::local_tempdir()
-  withr::local_envvar(HOME = home, XDG_CONFIG_HOME = home, XDG_CACHE_HOME = home)
+  withr::local_envvar(
+    HOME = home, XDG_CONFIG_HOME = home, XDG_CACHE_HOME = home
+  )
   page <- file.path(home, "report.html")
   log <- file.path(home, "log.txt")
   probe <- readLines(file.path(browser_scripts, "probe.js"))
@@ -23,7 +25,7 @@ browse_report <- function(file, steps = NULL) {
   )), stdout = TRUE, stderr = log, timeout = 180)
   logged <- grep("CONSOLE", readLines(log), value = TRUE)
   finished <- grepl("\"the probe finished\"", logged, fixed = TRUE)
-  if (!any(finished)) stop("The steps failed:\n", paste(logged, collapse = "\n"))
+  if (!any(finished)) stop("The steps failed: ", toString(logged))
   seen <- strsplit(grep("^seen&", dom, value = TRUE), "&amp;", fixed = TRUE)
   values <- lapply(seen, function(fields) {
     text <- vapply(sub("^=", "", fields[-(1:2)]), utils::URLdecode, "")
@@ -33,10 +35,10 @@ browse_report <- function(file, steps = NULL) {
   c(values, list(console = logged[!finished]))
 }
 
-browser_scripts <- normalizePath(file.path("..", "testthat", "browser"), mustWork = FALSE)
+browser_scripts <- file.path("..", "testthat", "browser")
 
-# The report opens with nothing in the console, and has no broken figure or empty
-# card. Gives the ids of the figures that it drew.
+# The report opens with nothing in the console, and has no broken figure or
+# empty card. Gives the ids of the figures that it drew.
 expect_whole_report <- function(file) {
   page <- browse_report(file)
   testthat::expect_identical(page$console, character())

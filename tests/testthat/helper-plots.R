@@ -4,8 +4,6 @@ normalized_set <- function(design = "dye_swap", n_spots = 200, seed = 1, ...) {
   dige_normalize(simulate_dige(n_spots, design, ...), "sc_quantile")
 }
 
-quiet_fit <- function(x, ...) suppressMessages(dige_fit(x, ...))
-
 # `x` with other log2 values or another design, as if read so.
 remade <- function(x, values = exprs(x), design = pData(x), ...) {
   DigeSet(values, design, fData(x)$x, fData(x)$y, scale = "log2", ...)

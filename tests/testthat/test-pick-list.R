@@ -22,18 +22,20 @@ test_that("each changed spot is listed once, with its position", {
   dige_pick_list(fit, file, 0.1, 1.5)
   expect_close(utils::read.csv(file)$x, picks$x)
   expect_error(dige_pick_list(fit, file), class = "dige_error_exists")
-  expect_error(dige_pick_list(fit, gel = x$gel[1]), class = "dige_error_positions")
+  expect_error(
+    dige_pick_list(fit, gel = x$gel[1]), class = "dige_error_positions"
+  )
   expect_error(dige_pick_list(x), class = "dige_error_argument")
 })
 
 test_that("positions come from the gel to cut, and are NA if unknown", {
   x <- normalized_set(changed = 0.2, effect = 2)
-  at <- 0 * exprs(x) + seq_len(200) + 1000 * as.integer(gels_of(x))[col(exprs(x))]
-  fit <- quiet_fit(DigeSet(exprs(x), pData(x), at, at, "log2"), model = "decyder")
+  at <- 0 * exprs(x) + 1:200 + 1000 * as.integer(gels_of(x))[col(exprs(x))]
+  fit <- quiet_fit(DigeSet(exprs(x), pData(x), at, at, "log2"))
   picks <- dige_pick_list(fit, gel = x$gel[4])
   expect_identical(picks$x, unname(at[picks$spot, 4]))
   expect_true(anyNA(picks$x) && !all(is.na(picks$x)))
 
-  fit <- quiet_fit(DigeSet(exprs(x), pData(x), scale = "log2"), model = "decyder")
+  fit <- quiet_fit(DigeSet(exprs(x), pData(x), scale = "log2"))
   expect_identical(dige_pick_list(fit)$x, picks$x + NA)
 })

@@ -17,7 +17,7 @@ test_that("the MA plot shows Cy5 over Cy3, before and after, with lowess", {
   expect_close(curve$y, stats::approx(a, fitted, curve$x, ties = mean)$y)
 })
 
-test_that("any two dyes can be set against each other, or one against the mean", {
+test_that("a dye can be set against any other, or against the mean", {
   points <- drawn(plot_dyes(x, gel, c("Cy2", "Cy5")), "GeomPoint")
   expect_close(points$y, stats::na.omit(on_gel(exprs(x), "Cy2")))
   expect_close(points$x, stats::na.omit(on_gel(exprs(x), "Cy5")))

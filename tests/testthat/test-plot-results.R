@@ -26,10 +26,11 @@ test_that("the volcano colours the changed spots, and marks the cut-offs", {
 
 test_that("sets are picked out by name or by their members", {
   for (chosen in list("set2", sets["set2"])) {
-    members <- ggplot2::layer_data(plot_volcano(permuted, contrast, sets = chosen), 2)
+    plot <- plot_volcano(permuted, contrast, sets = chosen)
+    members <- ggplot2::layer_data(plot, 2)
     expect_setequal(members$x, results$log2_fc[results$spot %in% sets$set2])
   }
-  expect_error(plot_volcano(permuted, sets = "set0"), class = "dige_error_argument")
+  expect_error(plot_volcano(permuted, sets = "set0"), "set0")
   expect_setequal(levels(plot_set_profile(permuted)$data$set), names(sets))
 })
 

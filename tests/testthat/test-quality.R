@@ -22,7 +22,8 @@ test_that("a noisy gel, and one with mismatched spots, are named", {
     on_gel <- x$gel == x$gel[4]
     noisy <- mismatched <- exprs(x)
     withr::local_seed(2)
-    noisy[, on_gel] <- noisy[, on_gel] + stats::rnorm(400 * sum(on_gel), sd = 1.5)
+    noisy[, on_gel] <- noisy[, on_gel] +
+      stats::rnorm(400 * sum(on_gel), sd = 1.5)
     mismatched[, on_gel] <- mismatched[sample(400), on_gel]
     for (values in list(noisy, mismatched)) {
       faults <- faults_of(remade(x, values))
@@ -40,7 +41,8 @@ test_that("one bad image is not blamed on its gel", {
   values[1:300, 9] <- NA
   faults <- faults_of(remade(x, values))
   expect_identical(faults$kind, c("outlying_image", "few_spots"))
-  expect_identical(which(dige_quality(remade(x, values))$images$flagged), c(5L, 9L))
+  flagged <- dige_quality(remade(x, values))$images$flagged
+  expect_identical(which(flagged), c(5L, 9L))
   lenient <- dige_quality(remade(x, values), limit = 20)
   expect_identical(which(lenient$images$flagged), 9L)
 })
@@ -71,8 +73,8 @@ test_that("two swapped samples are both found, and no others", {
 
 test_that("faults of design are included, and idle checks admitted", {
   x <- normalized_set()
-  quality <- dige_quality(x[, x$gel %in% x$gel[x$dye == "Cy3" &
-                                                 x$condition == x$condition[2]]])
+  alike <- x$gel[x$dye == "Cy3" & x$condition == x$condition[2]]
+  quality <- dige_quality(x[, x$gel %in% alike])
   expect_true("dye_confounded" %in% quality$findings$kind)
   quality <- dige_quality(x[, 1:3])
   expect_identical(quality$checked, c(outliers = FALSE, swaps = FALSE))
@@ -82,6 +84,7 @@ test_that("faults of design are included, and idle checks admitted", {
 
 test_that("awkward experiments give a row per image", {
   for (x in awkward_sets()) {
-    expect_identical(expect_no_warning(dige_quality(x))$images$image, colnames(x))
+    quality <- expect_no_warning(dige_quality(x))
+    expect_identical(quality$images$image, colnames(x))
   }
 })

@@ -4,13 +4,15 @@ report_text <- function(...) {
 }
 
 test_that("a user can sort, search and follow a spot in the browser", {
-  x <- normalized_set(n_spots = 150, changed = 0.3, effect = c(1, 2), missing = 0.1)
+  x <- normalized_set(
+    n_spots = 150, changed = 0.3, effect = c(1, 2), missing = 0.1
+  )
   hostile <- c("<b>A&B</b>", "</script><i>\"\u00b5\\")
   design <- pData(x)
   design$condition <- c(hostile, "pool")[
     match(design$condition, c(levels(conditions_of(x)), "pool"))
   ]
-  protein <- replace(rep("other", 150), 7, "<img src=x onerror=alert(1)> Enolase")
+  protein <- replace(rep("other", 150), 7, "<img src=x onerror=f()> Enolase")
   x <- remade(x, design = design, spots = data.frame(protein))
   fit <- quiet_fit(x, model = "decyder")
   results <- dige_results(fit)
@@ -19,7 +21,8 @@ test_that("a user can sort, search and follow a spot in the browser", {
   dige_report(fit, file, title = hostile[2])
   page <- browse_report(file, c(
     sprintf(
-      "const spot = %d, other = %d, query = 'enolase';", ends[1] - 1, ends[2] - 1
+      "const spot = %d, other = %d, query = 'enolase';",
+      ends[1] - 1, ends[2] - 1
     ),
     readLines(file.path(browser_scripts, "explore.js"))
   ))
@@ -124,13 +127,17 @@ test_that("text is escaped, and written as UTF-8 in any locale", {
     "<p title=\"&quot;&lt;\">a&amp;b<b></b></p>"
   )
   expect_identical(
-    as_json(list(a = c(1 / 3, NA, Inf, 123456789), b = scalar("<\"\\\n"), c = NULL)),
+    as_json(list(
+      a = c(1 / 3, NA, Inf, 123456789), b = scalar("<\"\\\n"), c = NULL
+    )),
     r"({"a":[0.33333,null,null,123456789],"b":"\u003c\u0022\\\u000a","c":null})"
   )
   x <- normalized_set(n_spots = 50)
   x$condition[2] <- iconv("\u00e9t\u00e9", "UTF-8", "latin1")
   x$condition[3] <- "\u03b2"
-  text <- withr::with_locale(c(LC_CTYPE = "C"), report_text(x, title = "\u00b5g"))
+  text <- withr::with_locale(
+    c(LC_CTYPE = "C"), report_text(x, title = "\u00b5g")
+  )
   for (expected in c("<td>\u00e9t\u00e9", "\"\u03b2\"", "<title>\u00b5g")) {
     expect_match(text, expected, fixed = TRUE)
   }
