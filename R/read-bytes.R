@@ -23,7 +23,7 @@ check_size <- function(size, what, file = NULL) {
        {count_of(limit, unit, unit)}.",
       i = if (what == "values") "Check that spots are matched across gels.",
       i = "With memory to spare, raise {.code options(dige.max_{what} = )}."
-    ), "limit", file = file)
+    ), "limit", file = file, limit = limit, unit = unit)
   }
 }
 

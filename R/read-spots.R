@@ -185,7 +185,7 @@ check_repeats <- function(table, piece, keys) {
     x = "{repeats}.",
     i = "Remove the repeats. If another column tells the spots or the images
          apart, name it in {.arg columns}."
-  ), "duplicate", table$rows[again[1]], keys[["spot"]])
+  ), "duplicate", table$rows[again[1]], keys[["spot"]], repeats = repeats)
 }
 
 # Every other column, under a name of its own. A long table's conditions and

@@ -191,7 +191,7 @@ describe_rows <- function(rows) {
 }
 
 # An error that says, in its text and its fields, where in the file it lies.
-table_abort <- function(table, message, class, row = NULL, column = NULL) {
+table_abort <- function(table, message, class, row = NULL, column = NULL, ...) {
   env <- new.env(parent = parent.frame())
   heading <- table$header[column]
   env$location <- toString(c(
@@ -203,7 +203,7 @@ table_abort <- function(table, message, class, row = NULL, column = NULL) {
   }
   dige_abort(
     c(message[1], x = "In {location}.", message[-1]), class,
-    file = table$file, row = row, column = column, env = env
+    file = table$file, row = row, column = column, ..., env = env
   )
 }
 
