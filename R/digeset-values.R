@@ -30,7 +30,8 @@ refuse_infinite <- function(values) {
     dige_abort(c(
       "Spot {.val {spot}} is infinite on image {.val {image}}.",
       i = "Use NA for a value that was not measured."
-    ), "values", row = cell[[1]], column = cell[[2]])
+    ), "values", row = cell[[1]], column = cell[[2]], spot = spot,
+    image = image)
   }
   values
 }
