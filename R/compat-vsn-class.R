@@ -5,9 +5,11 @@
 #' What [vsn2()] gives. It has the slots and methods of the vsn package's class
 #' `vsn`, under another name, so that both packages can be loaded at once.
 #'
-#' @slot coefficients An array of strata by columns by 2: offsets and log scales.
+#' @slot coefficients An array of strata by columns by 2: offsets and log
+#'   scales.
 #' @slot strata A factor with a value for each row, or none for one stratum.
-#' @slot mu The row means on the natural scale; NA for a row not in the last fit.
+#' @slot mu The row means on the natural scale; NA for a row not in the last
+#'   fit.
 #' @slot sigsq The residual variance on the natural scale.
 #' @slot hx The transformed values.
 #' @slot lbfgsb The search's return code: 0 if it ended normally, and NA with a
@@ -15,8 +17,8 @@
 #' @slot hoffset What is subtracted in each stratum, after changing to base 2.
 #' @slot calib `"affine"` or `"none"`.
 #' @param object,x A `vsnFit`.
-#' @param newdata Intensities with the columns that were fitted, in any form that
-#'   [vsn2()] takes.
+#' @param newdata Intensities with the columns that were fitted, in any form
+#'   that [vsn2()] takes.
 #' @param strata The stratum of each row of `newdata`.
 #' @param log2scale `FALSE` gives the natural scale, with no `hoffset`.
 #' @param useDataInFit Whether to put the fit's own `hx` into `newdata`.

@@ -16,8 +16,8 @@
 #' @param plot Whether to draw the plot.
 #' @param bins,... Passed on to [ggplot2::geom_hex()].
 #' @return Invisibly, a list. Its first two elements are the running median:
-#'   `rank` (or `quantile`) and `sd`. `px` and `py` are the rows' coordinates, and
-#'   `gg` is the ggplot.
+#'   `rank` (or `quantile`) and `sd`. `px` and `py` are the rows' coordinates,
+#'   and `gg` is the ggplot.
 #' @examples
 #' x <- simulate_dige(n_spots = 500, design = "dye_swap")
 #' meanSdPlot(dige_normalize(x, "vsn"), bins = 30)
@@ -30,7 +30,8 @@ meanSdPlot <- function(x, ranks = TRUE, # nolint: object_name_linter.
   check_flag(plot)
   means <- rowMeans(values, na.rm = TRUE)
   df <- rowSums(!is.na(values)) - 1
-  sds <- sqrt(rowSums((values - means)^2, na.rm = TRUE) / replace(df, df < 1, NA))
+  df[df < 1] <- NA
+  sds <- sqrt(rowSums((values - means)^2, na.rm = TRUE) / df)
   positions <- rank(means, ties.method = "first")
   shares <- positions / length(means)
   centres <- seq(0.025, 0.975, by = 0.025)

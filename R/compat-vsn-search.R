@@ -21,10 +21,12 @@ rows_to_fit <- function(x, strata, subsample) {
   rows[!empty]
 }
 
-fit_among_columns <- function(x, rows, strata, start, search, reference = NULL) {
+fit_among_columns <- function(x, rows, strata, start, search,
+                              reference = NULL) {
   model <- glog_model(x, rows, strata, reference, search$shared)
   on.exit(release_model(model))
-  optimiser <- if (search$converge) optimise_newton else optimiser_like_vsn(search)
+  optimiser <- optimise_newton
+  if (!search$converge) optimiser <- optimiser_like_vsn(search)
   fit <- explaining_degeneracy(fit_trimmed(
     model, optimiser, start, search$share, search$cvg.niter, search$cvg.eps,
     drop_incomplete = TRUE

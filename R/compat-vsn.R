@@ -3,10 +3,10 @@
 #' Calibration and variance stabilisation, as in vsn
 #'
 #' Replacements for the functions of the vsn package, and for limma's
-#' `normalizeVSN()`, with the same arguments. vsn need not be installed. They fit
-#' \eqn{\mathrm{asinh}(e^b y + a)}{asinh(exp(b) y + a)} to each column \eqn{y} by
-#' trimmed maximum likelihood, and give values on a log2-like scale. For a
-#' [DigeSet], use `dige_normalize(x, "vsn")`.
+#' `normalizeVSN()`, with the same arguments. vsn need not be installed. They
+#' fit \eqn{\mathrm{asinh}(e^b y + a)}{asinh(exp(b) y + a)} to each column
+#' \eqn{y} by trimmed maximum likelihood, and give values on a log2-like scale.
+#' For a [DigeSet], use `dige_normalize(x, "vsn")`.
 #'
 #' @section The two routes:
 #' By default the likelihood is searched as vsn searches it: by L-BFGS-B, from
@@ -17,11 +17,12 @@
 #' rounding errors, in vsn as here.
 #'
 #' With `converge = TRUE`, a Newton method reaches the optimum in any unit, and
-#' is faster. It agrees to 1e-3 with vsn given a good start and tight tolerances.
-#' If the optimum is the plain logarithm, the log scales are large but finite.
-#' Without additive noise, the likelihood may have no maximum: it grows for ever
-#' as the weakest row is sent towards minus infinity. The fit is then repeated
-#' with the largest offset held at zero, and if need be with one scale held.
+#' is faster. It agrees to 1e-3 with vsn given a good start and tight
+#' tolerances. If the optimum is the plain logarithm, the log scales are large
+#' but finite. Without additive noise, the likelihood may have no maximum: it
+#' grows for ever as the weakest row is sent towards minus infinity. The fit is
+#' then repeated with the largest offset held at zero, and if need be with one
+#' scale held.
 #'
 #' On both routes, as in vsn, the trimmed refits leave out each row that has a
 #' missing value, unless it is in the lowest fifth of the row means.
@@ -36,8 +37,8 @@
 #'
 #' @param x Intensities, not logged. `vsnMatrix()` takes a numeric matrix.
 #'   `vsn2()` and `justvsn()` also take a vector, an `ExpressionSet`, an
-#'   `NChannelSet` or an `RGList`. `normalizeVSN()` takes a matrix, an `EListRaw`
-#'   or an `RGList`, and subtracts any background.
+#'   `NChannelSet` or an `RGList`. `normalizeVSN()` takes a matrix, an
+#'   `EListRaw` or an `RGList`, and subtracts any background.
 #' @param reference An earlier fit to the same rows. Each column is then
 #'   calibrated on its own, to that fit's row means.
 #' @param strata A factor, or whole numbers from 1, with a value for each row.
@@ -46,7 +47,8 @@
 #' @param subsample If positive, fit to this many random rows of each stratum.
 #' @param verbose Whether to say what is being fitted.
 #' @param returnData Whether the fit keeps the transformed values.
-#' @param calib `"affine"`, or `"none"` for one offset and scale for all columns.
+#' @param calib `"affine"`, or `"none"` for one offset and scale for all
+#'   columns.
 #' @param pstart Where to start: an array of strata by columns by 2, with the
 #'   offsets and then the log scales.
 #' @param minDataPointsPerStratum A stratum with fewer rows is refused.
@@ -62,8 +64,9 @@
 #'   transformed, but an `NChannelSet` for an `RGList`. `normalizeVSN()` gives a
 #'   matrix, an `EList` or an `MAList`.
 #' @references Huber W, von Heydebreck A, Sueltmann H, Poustka A, Vingron M
-#'   (2002). Variance stabilization applied to microarray data calibration and to
-#'   the quantification of differential expression. Bioinformatics 18, S96-S104.
+#'   (2002). Variance stabilization applied to microarray data calibration and
+#'   to the quantification of differential expression. Bioinformatics 18,
+#'   S96-S104.
 #' @seealso [meanSdPlot()]
 #' @examples
 #' level <- 2^rnorm(500, 16, 2)

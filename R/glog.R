@@ -1,6 +1,6 @@
 # Fitting asinh(exp(b) y + a) by trimmed maximum likelihood, for "vsn" and for
-# the vsn drop-ins. Parameters are an array of strata by images by (a, b); images
-# that share their parameters count as one.
+# the vsn drop-ins. Parameters are an array of strata by images by (a, b);
+# images that share their parameters count as one.
 
 # The data of a fit, held in Rust until release_model(). `strata` is a factor
 # with a value for each row of `values`, or NULL. `reference` is a list of `mu`
@@ -40,8 +40,8 @@ glog2_offsets <- function(parameters) {
 }
 
 # Fits, trims and refits, for at most `rounds` fits. `optimiser(model, start)`
-# gives a list of `parameters`, `code` (0 if it converged) and `exact` (whether a
-# refit of the same spots would change nothing). It stops early once three
+# gives a list of `parameters`, `code` (0 if it converged) and `exact` (whether
+# a refit of the same spots would change nothing). It stops early once three
 # rounds in a row have moved no value by `tolerance`.
 fit_trimmed <- function(model, optimiser, start = NULL, share = 0.9, rounds = 7,
                         tolerance = 0, drop_incomplete = FALSE) {
@@ -49,7 +49,9 @@ fit_trimmed <- function(model, optimiser, start = NULL, share = 0.9, rounds = 7,
   calm <- 0
   for (round in seq_len(if (share < 1) rounds - 1 else 0)) {
     before <- fit$parameters
-    changed <- kernel(rs_vsn_trim(model$pointer, before, share, drop_incomplete))
+    changed <- kernel(
+      rs_vsn_trim(model$pointer, before, share, drop_incomplete)
+    )
     if (!changed && fit$exact) break
     fit <- optimiser(model, before)
     if (tolerance > 0) {
@@ -69,7 +71,8 @@ optimise_newton <- function(model, start) {
   )
 }
 
-# Evaluates `fit`. If `values` determine no fit, says which columns are at fault.
+# Evaluates `fit`. If `values` determine no fit, says which columns are at
+# fault.
 explaining_degeneracy <- function(fit, values) {
   withCallingHandlers(fit, dige_error_degenerate = function(error) {
     names <- colnames(values) %||% as.character(seq_len(ncol(values)))

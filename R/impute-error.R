@@ -4,10 +4,10 @@
 #' combination of the settings, and measures the errors. Every combination sees
 #' the same hidden values; `set.seed()` governs which.
 #'
-#' In a [DigeSet] a spot is hidden on all the images of a gel at once, as that is
-#' how spots go missing. A spot that loses all of its values cannot be estimated,
-#' and does not count. Real gaps are mostly among weak spots, so expect real
-#' errors to be somewhat larger.
+#' In a [DigeSet] a spot is hidden on all the images of a gel at once, as that
+#' is how spots go missing. A spot that loses all of its values cannot be
+#' estimated, and does not count. Real gaps are mostly among weak spots, so
+#' expect real errors to be somewhat larger.
 #'
 #' @inheritParams dige_impute
 #' @param k,distance,estimator The settings of [dige_impute()] to try.
@@ -15,11 +15,12 @@
 #' @param complete Whether to use only the spots that have no missing value, as
 #'   the paper does. Use `FALSE` if those are few.
 #' @param repeats How many times to hide values. The errors are pooled.
-#' @return A data frame with a row for each `k`, `distance` and `estimator`, and:
+#' @return A data frame with a row for each `k`, `distance` and `estimator`,
+#'   and:
 #'   * `rmse`: the root mean square error of the estimates.
 #'   * `nrmse`: the paper's equation 4.9, the root mean square error over all
-#'     cells, hidden or not, divided by their mean. It says little about log
-#'     ratios, whose mean is near zero.
+#'     cells, hidden or not, divided by the size of their mean. It says little
+#'     about log ratios, whose mean is near zero.
 #'   * `n`: the number of estimates.
 #'   * `best`: `TRUE` in the row with the lowest `rmse`.
 #' @references "Analysis of Dynamic Protein Expression Data", section 4.
@@ -38,10 +39,11 @@ dige_impute_error <- function(x, k = c(1, 2, 3, 5, 10, 15, 20, 30, 50),
   if (length(k) == 0) refuse_argument("k", "one or more whole numbers", k)
   k <- vapply(unique(k), check_count, 0L, name = "k")
   distance <- unique(check_choice(distance, impute_distances, several = TRUE))
-  estimator <- unique(check_choice(estimator, impute_estimators, several = TRUE))
+  estimator <- unique(check_choice(estimator, impute_estimators, TRUE))
   check_number(share, 0, 1)
   if (check_flag(complete)) values <- complete_spots(values)
   gels <- if (is.matrix(x)) seq_len(ncol(x)) else as.integer(gels_of(x))
+  if (is_standardised(x)) gels <- as.integer(in_order(gels[!is_standard(x)]))
   rules <- expand.grid(k = k, estimator = estimator, stringsAsFactors = FALSE)
   unit <- max(abs(values), .Machine$double.xmin, na.rm = TRUE)
   values <- values / unit
@@ -53,7 +55,7 @@ dige_impute_error <- function(x, k = c(1, 2, 3, 5, 10, 15, 20, 30, 50),
     k = rules$k, distance = rep(distance, each = nrow(rules)),
     estimator = rules$estimator, rmse = rmse,
     nrmse = sqrt(totals[, "squares"] / (repeats * sum(!is.na(values)))) /
-      mean(values, na.rm = TRUE),
+      abs(mean(values, na.rm = TRUE)),
     n = totals[, "n"], best = seq_along(rmse) == which.min(rmse),
     row.names = NULL
   )
@@ -91,7 +93,7 @@ masking_errors <- function(values, masked, distances, rules) {
              gels."
       ), "too_few")
     }
-    errors <- matrix(found$estimates - rep(truth, each = nrow(rules)), nrow(rules))
+    errors <- sweep(matrix(found$estimates, nrow(rules)), 2, truth)
     cbind(squares = rowSums(errors^2, na.rm = TRUE), n = sum(!is.na(truth)))
   }))
 }

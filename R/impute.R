@@ -13,6 +13,10 @@
 #' earlier row comes first. Estimates are never used as donors, and no random
 #' numbers are drawn.
 #'
+#' After `dige_normalize(x, "standard")`, spots are compared by their log ratios
+#' to the standard, as in the paper, and the standard's own gaps take the spot's
+#' mean standard. Otherwise they are compared by their log2 values.
+#'
 #' A cell that has no donor at all, as in a spot or an image with no values,
 #' stays missing, and a warning gives the count.
 #'
@@ -24,15 +28,15 @@
 #' @param x A [DigeSet], best normalised, or a numeric matrix of spots by images
 #'   on a log scale.
 #' @param k The number of donors.
-#' @param distance `"euclidean"`, `"chebyshev"` (the largest absolute difference)
-#'   or `"mahalanobis"`.
+#' @param distance `"euclidean"`, `"chebyshev"` (the largest absolute
+#'   difference) or `"mahalanobis"`.
 #' @param estimator The donors' `"mean"`, their `"median"`, or their mean
 #'   `"weighted"` by 1 / distance. Donors at distance zero share the whole
 #'   weight.
 #' @return `x` with its missing values filled in. A logical matrix marks the
 #'   estimates: `assayDataElement(x, "imputed")` for a `DigeSet`, and
-#'   `attr(x, "imputed")` for a matrix. The number that rest on shared columns is
-#'   `partial`, in [dige_steps()] or as an attribute.
+#'   `attr(x, "imputed")` for a matrix. The number that rest on shared columns
+#'   is `partial`, in [dige_steps()] or as an attribute.
 #' @references "Analysis of Dynamic Protein Expression Data", section 4.
 #' @examples
 #' x <- dige_normalize(simulate_dige(n_spots = 300), "sc_quantile")
@@ -47,17 +51,26 @@ dige_impute <- function(x, k = 10, distance = "euclidean",
   check_choice(estimator, impute_estimators)
   found <- nearest_estimates(values, distance, k, estimator)
   values[found$cells] <- found$estimates
+  cells <- found$cells
+  if (is_standardised(x)) {
+    known <- exprs(x)
+    ratios <- array(0, dim(known))
+    ratios[, !is_standard(x)] <- values
+    estimates <- standard_level(x) + ratios
+    cells <- which(is.na(known) & !is.na(estimates))
+    values <- replace(known, cells, estimates[cells])
+  }
   report_imputation(values, found)
   earlier <- if (is.matrix(x)) attr(x, "imputed") else x@assayData[["imputed"]]
   marks <- earlier %||% array(FALSE, dim(values), dimnames(values))
-  marks[found$cells] <- TRUE
+  marks[cells] <- TRUE
   if (is.matrix(x)) {
     return(structure(values, imputed = marks, partial = found$partial))
   }
   with_values(
     with_assay(x, "imputed", marks), values, "impute",
     settings = list(k = k, distance = distance, estimator = estimator),
-    imputed = length(found$cells), partial = found$partial
+    imputed = length(cells), partial = found$partial
   )
 }
 
@@ -65,7 +78,20 @@ dige_impute <- function(x, k = 10, distance = "euclidean",
 impute_distances <- c("euclidean", "chebyshev", "mahalanobis")
 impute_estimators <- c("weighted", "mean", "median")
 
+is_standardised <- function(x) {
+  inherits(x, "DigeSet") && "standard" %in% normalizations_of(x) &&
+    any(is_standard(x)) && !all(is_standard(x))
+}
+
+standard_level <- function(x) {
+  rowMeans(exprs(x)[, is_standard(x), drop = FALSE], na.rm = TRUE)
+}
+
 values_to_impute <- function(x) {
+  if (is_standardised(x)) {
+    samples <- exprs(check_digeset(x))[, !is_standard(x), drop = FALSE]
+    return(samples - standard_level(x))
+  }
   if (inherits(x, "DigeSet")) {
     return(exprs(check_digeset(x)))
   }
@@ -75,31 +101,30 @@ values_to_impute <- function(x) {
   refuse_infinite(as_double(x))
 }
 
-# The `cells` that have a donor, their `estimates` (cell by cell, under each pair
-# of `k` and `estimator`), and how many are `partial`.
+# The `cells` that have a donor, their `estimates` (cell by cell, under each
+# pair of `k` and `estimator`), and how many are `partial`.
 nearest_estimates <- function(values, distance, k, estimator) {
   whitened <- distance == "mahalanobis"
   covariance <- if (whitened) column_covariance(values) else diag(1)
   operations <- length(values) * if (whitened) ncol(values)^2 / 10 else 1
-  fold_chunks(
-    nrow(values), max(64, floor(4e9 / operations)), "Imputing",
-    function(rows) {
-      kernel(rs_impute(
-        values, rows[1], rows[length(rows)], match(distance, impute_distances),
-        covariance, k, match(estimator, impute_estimators)
-      ))
-    },
-    function(total, part) {
-      list(
-        cells = c(total$cells, part$cells),
-        estimates = c(total$estimates, part$estimates),
-        partial = total$partial + part$partial
-      )
-    }
-  )
+  search <- function(rows) {
+    kernel(rs_impute(
+      values, rows[1], rows[length(rows)], match(distance, impute_distances),
+      covariance, k, match(estimator, impute_estimators)
+    ))
+  }
+  size <- max(64, floor(4e9 / operations))
+  fold_chunks(nrow(values), size, "Imputing", search, function(total, part) {
+    list(
+      cells = c(total$cells, part$cells),
+      estimates = c(total$estimates, part$estimates),
+      partial = total$partial + part$partial
+    )
+  })
 }
 
-# Positive definite, and known only up to a factor, which no estimate depends on.
+# Positive definite, and known only up to a factor, which no estimate depends
+# on.
 column_covariance <- function(values) {
   filled <- colSums(!is.na(values)) > 0
   values <- values[, filled, drop = FALSE]

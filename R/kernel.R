@@ -54,6 +54,9 @@ as_double <- function(x) {
 # Calls `work(chunk)` on successive chunks of `seq_len(n)` and folds the results
 # with `combine`. Between chunks R can draw the bar and notice Ctrl-C.
 fold_chunks <- function(n, size, label, work, combine) {
+  if (n <= size) {
+    return(work(seq_len(n)))
+  }
   bar <- cli::cli_progress_bar(label, total = n)
   total <- NULL
   for (start in seq.int(1, n, by = size)) {

@@ -28,9 +28,10 @@
 #'
 #' `"kreil"` (as Kultima et al. 2006 describe it) applies `"vsn"` to all images
 #' but the standard's, which stay as they are. It then centres each gel's log
-#' ratios on their median and divides them by their MAD. So that they remain log2
-#' ratios, these robust Z-scores are multiplied by the geometric mean of the
-#' gels' MADs. It has the same settings, but `per_gel` is `FALSE` by default.
+#' ratios on their median and divides them by their MAD. So that they remain
+#' log2 ratios, these robust Z-scores are multiplied by the geometric mean of
+#' the gels' MADs. It has the same settings, but `per_gel` is `FALSE` by
+#' default.
 NULL
 
 normalize_vsn <- function(x, per_gel = all(lengths(images_by_gel(x)) > 1),
@@ -78,7 +79,7 @@ stabilise_groups <- function(x, groups, method, lts_quantile, min_spots) {
   if (length(doubtful) > 0) {
     dige_warn(c(
       "The noise on {.val {first_few(colnames(values)[doubtful])}} does not grow
-       with the volume as {method} assumes, so differences are not log2 ratios.",
+       with the volume as {method} assumes, so these are not log2 values.",
       i = "Check {.arg scale} in {.fn read_dige}, or use \"sc_quantile\"."
     ), "not_multiplicative")
   }

@@ -19,18 +19,18 @@
 #' counts the spots that were not tested.
 #'
 #' @param x A [DigeSet].
-#' @param time,group,subject Columns of the design. A subject is one replicate of
-#'   one group, so each group may number its replicates from one.
+#' @param time,group,subject Columns of the design. A subject is one replicate
+#'   of one group, so each group may number its replicates from one.
 #' @param drop_subjects Whether to test an incomplete spot on those subjects in
 #'   which it has a value at every time. Each group must keep one.
 #' @return A data frame with one row per spot:
 #'   * `spot`, and `f_`, `p_` and `fdr_` (Benjamini-Hochberg, over the tested
 #'     spots) for each of `group`, `time` and `interaction`.
 #'   * `rho`: the correlation of a subject's values at two times,
-#'     \eqn{\nu^2 / (\nu^2 + \sigma^2)}, from the two residual mean squares. It is
-#'     negative where subjects differ less than their errors would make them.
-#'   * The analysis of variance, as `ss_` and `df_` for each of `group`, `subject`
-#'     (the whole-plot residual), `whole_plot` (their total), `time`,
+#'     \eqn{\nu^2 / (\nu^2 + \sigma^2)}, from the two residual mean squares. It
+#'     is negative where subjects differ less than their errors would make them.
+#'   * The analysis of variance, as `ss_` and `df_` for each of `group`,
+#'     `subject` (the whole-plot residual), `whole_plot` (their total), `time`,
 #'     `interaction`, `residual` (the split-plot residual) and `total`.
 #'   * `n_subjects`; `n_imputed`, over all images; `note`, which says why a spot
 #'     was not tested; and the spots' own columns.
@@ -46,7 +46,9 @@ dige_timecourse <- function(x, time = "time", group = "condition",
   check_digeset(x)
   check_flag(drop_subjects)
   values <- standardized_values(x, "dige_timecourse()")
-  layout <- course_layout(x, list(time = time, group = group, subject = subject))
+  layout <- course_layout(
+    x, list(time = time, group = group, subject = subject)
+  )
   check_courses(layout, drop_subjects)
   table <- split_plot(values, layout)
   note <- untestable(table, nlevels(layout$subject), drop_subjects)

@@ -5,7 +5,8 @@ noisy_volumes <- function(spots = 300, images = 3, additive = 2000) {
   volumes <- (signal + stats::rnorm(spots * images, sd = additive)) *
     rep(stats::runif(images, 0.5, 2), each = spots) +
     rep(stats::runif(images, 0, 3 * additive), each = spots)
-  dimnames(volumes) <- list(paste0("s", seq_len(spots)), letters[seq_len(images)])
+  rownames(volumes) <- paste0("s", seq_len(spots))
+  colnames(volumes) <- letters[seq_len(images)]
   volumes
 }
 

@@ -102,7 +102,7 @@ test_that("refusals name their cause", {
     vsn2(x[1:37, ]), "(?s)37 rows.*minDataPointsPerStratum",
     perl = TRUE, class = "dige_error_too_few"
   )
-  expect_s4_class(vsn2_quietly(x[1:37, ], minDataPointsPerStratum = 9), "vsnFit")
+  expect_length(vsn2_quietly(x[1:37, ], minDataPointsPerStratum = 9)@mu, 37)
   expect_error(vsn2(x, strata = rep(1:2, c(390, 10))), "Stratum 2 has 10")
   expect_error(vsn2(replace(x, 405, Inf)), "s5.*infinite.*c2")
   for (converge in c(FALSE, TRUE)) {

@@ -64,7 +64,8 @@ test_that("with no full donor, shared columns serve and are counted", {
   covariance <- cov(suppressMessages(dige_impute(x)))
   for (distance in impute_distances) {
     expect_message(
-      filled <- dige_impute(x, 3, distance), class = "dige_message_partial_donors"
+      filled <- dige_impute(x, 3, distance),
+      class = "dige_message_partial_donors"
     )
     expect_close(filled, plain_impute(x, 3, distance, "weighted", covariance))
   }
@@ -93,6 +94,17 @@ test_that("a DigeSet keeps its marks through subsetting and a second call", {
   expect_identical(dige_steps(filled)[[1]]$imputed, sum(is.na(exprs(x))))
   again <- dige_impute(filled[1:40, ])
   expect_identical(again@assayData$imputed, is.na(exprs(x))[1:40, ])
+})
+
+test_that("a standardised set is imputed by its ratios to the standard", {
+  set.seed(11)
+  x <- simulate_dige(200, "dye_swap", missing = 0.1)
+  x <- dige_normalize(x[rowSums(is.na(exprs(x))) < 9, ], "standard")
+  ratios <- dige_abundances(x) / log10(2)
+  filled <- dige_impute(x)
+  expect_close(dige_abundances(filled) / log10(2), dige_impute(ratios))
+  expect_identical(filled@assayData$imputed, is.na(exprs(x)))
+  expect_lt(dige_impute_error(x, 5, "euclidean", "mean")$rmse, 1)
 })
 
 test_that("cells with no donor stay missing, and are counted", {
@@ -127,7 +139,8 @@ test_that("the masking experiment measures the errors of dige_impute()", {
     squares <- (filled - x)[attr(filled, "imputed")]^2
     expect_close(
       unlist(errors[row, c("rmse", "nrmse", "n")]),
-      c(sqrt(mean(squares)), sqrt(sum(squares) / 1200) / mean(x), length(squares))
+      c(sqrt(mean(squares)), sqrt(sum(squares) / 1200) / mean(x),
+        length(squares))
     )
   }
 })
@@ -150,7 +163,7 @@ test_that("bad and awkward input gives a refusal or a result", {
   expect_error(dige_impute(replace(x, 22, Inf)), "2 is infinite on image 2")
   for (wrong in list(list(k = 0), list(distance = "l1"), list(estimator = 1))) {
     for (call in c(dige_impute, dige_impute_error)) {
-      expect_error(do.call(call, c(list(x), wrong)), class = "dige_error_argument")
+      expect_error(do.call(call, c(list(x), wrong)), names(wrong))
     }
   }
   expect_copes(function(values) {

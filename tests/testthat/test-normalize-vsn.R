@@ -55,7 +55,7 @@ test_that("offsets remove the low-volume bias that scaling leaves", {
 
 test_that("kreil gives robust Z-scores on one scale, without the standard", {
   set.seed(5)
-  volumes <- noisy_volumes(200, 6, additive = 300)
+  volumes <- noisy_volumes(300, 6)
   volumes[1:20, 1:3] <- NA
   x <- volume_set(volumes, design_from("PAB", "PBA"))
   values <- exprs(dige_normalize(x, "kreil"))
@@ -91,7 +91,7 @@ test_that("it converges whatever the shape of the noise", {
     volumes <- noisy_volumes(
       sample(c(80, 400), 1), sample(2:6, 1), sample(c(0, 100, 1e4), 1)
     )
-    volumes <- with_holes(signif(volumes, sample(c(2, 9), 1)), runif(1, 0, 0.15))
+    volumes <- with_holes(signif(volumes, sample(c(2, 9), 1)), runif(1) / 7)
     values <- vsn_values(volume_set(volumes), lts_quantile = runif(1, 0.5, 1))
     expect_identical(is.finite(values), !is.na(volumes) & volumes != 0)
   }

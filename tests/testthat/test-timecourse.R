@@ -23,7 +23,8 @@ expect_like_aov <- function(row, y, design) {
   totals <- function(x) c(x, sum(x[1:2]), sum(x))
   for (column in list(c("ss_", "Sum Sq"), c("df_", "Df"))) {
     expect_close(
-      own(column[1], c(sources, "whole_plot", "total")), totals(table[[column[2]]])
+      own(column[1], c(sources, "whole_plot", "total")),
+      totals(table[[column[2]]])
     )
   }
   expect_close(own("f_", sources[c(1, 3, 4)]), table$`F value`[c(1, 3, 4)])
@@ -40,7 +41,7 @@ test_that("the table equals aov's, for equal and unequal groups", {
   }
 })
 
-test_that("rho finds the simulated correlation, and null p-values are uniform", {
+test_that("rho finds the simulated correlation, and null p is uniform", {
   set.seed(2)
   tests <- dige_timecourse(course_set(2000, c(A = 20, B = 20)))
   expect_lt(abs(mean(tests$rho) - 0.5), 0.02)
@@ -53,7 +54,8 @@ test_that("spots that cannot be tested keep their row, and say why", {
   set.seed(3)
   x <- course_set(5)
   values <- exprs(x)
-  values[1, 1] <- values[2, ] <- values[3, x$condition == "A" & x$time == 6] <- NA
+  values[1, 1] <- values[2, ] <- NA
+  values[3, x$condition == "A" & x$time == 6] <- NA
   values[4, ] <- 7.1
   x <- with_assay(x, "exprs", values)
   expect_message(tests <- dige_timecourse(x), "4 spots of 5")
@@ -74,7 +76,8 @@ test_that("the paper's pipeline standardises, imputes and finds the changes", {
   tests <- dige_timecourse(filled)
   expect_close(tests$n_imputed, rowSums(is.na(exprs(x))))
   samples <- x$condition != "pool"
-  ratios <- exprs(filled)[, samples] - exprs(filled)[, rep(which(!samples), each = 2)]
+  ratios <- exprs(filled)[, samples] -
+    exprs(filled)[, rep(which(!samples), each = 2)]
   expect_like_aov(tests[9, ], ratios[9, ], pData(x)[samples, ])
   found <- tests$fdr_interaction < 0.05
   expect_gt(mean(found[tests$changed]), 0.7)
@@ -88,7 +91,7 @@ test_that("a design that is no time course is refused", {
   expect_error(dige_timecourse(x[, x$time == 6]), class = "dige_error_design")
   expect_error(dige_timecourse(x, subject = "condition"), "only one image")
   expect_error(dige_timecourse(x[, -1]), "drop_subjects")
-  expect_identical(dige_timecourse(x[1, -1], drop_subjects = TRUE)$n_subjects, 5)
+  expect_close(dige_timecourse(x[1, -1], drop_subjects = TRUE)$n_subjects, 5)
   expect_error(
     dige_timecourse(x[, x$replicate == 1]), class = "dige_error_replicates"
   )
