@@ -131,18 +131,6 @@ without a gap. Here they may be any labels.
 }
 }
 
-\section{Differences from vsn}{
-
-\itemize{
-\item A fit has vsn's slots, but the class \link{vsnFit}, so that the two packages can
-be loaded together. Fits made by vsn serve as \code{reference}.
-\item The warning above, and the argument \code{converge}.
-\item Errors name the cause: an infinite cell, too few rows, identical columns.
-\item Whole numbers need not be stored as integers.
-\item There is no method for an \code{AffyBatch}.
-}
-}
-
 \section{The two routes}{
 
 By default the likelihood is searched as vsn searches it: by L-BFGS-B, from
@@ -153,11 +141,27 @@ higher by more than 1/2. Where the search stops early, its end can depend on
 rounding errors, in vsn as here.
 
 With \code{converge = TRUE}, a Newton method reaches the optimum in any unit, and
-is faster. It agrees to 1e-3 with vsn given a good start and tight tolerances.
-If the optimum is the plain logarithm, the log scales are large but finite.
+is faster. It agrees to 1e-3 with vsn given a good start and tight
+tolerances. If the optimum is the plain logarithm, the log scales are large
+but finite. Without additive noise, the likelihood may have no maximum: it
+grows for ever as the weakest row is sent towards minus infinity. The fit is
+then repeated with the largest offset held at zero, and if need be with one
+scale held.
 
 On both routes, as in vsn, the trimmed refits leave out each row that has a
 missing value, unless it is in the lowest fifth of the row means.
+}
+
+\section{Differences from vsn}{
+
+\itemize{
+\item A fit has vsn's slots, but the class \link{vsnFit}, so that the two packages can
+be loaded together. Fits made by vsn serve as \code{reference}.
+\item The warning above, and the argument \code{converge}.
+\item Errors name the cause: an infinite cell, too few rows, identical columns.
+\item Whole numbers need not be stored as integers.
+\item There is no method for an \code{AffyBatch}.
+}
 }
 
 \examples{

@@ -12,8 +12,8 @@ on a log scale.}
 
 \item{k}{The number of donors.}
 
-\item{distance}{\code{"euclidean"}, \code{"chebyshev"} (the largest absolute difference)
-or \code{"mahalanobis"}.}
+\item{distance}{\code{"euclidean"}, \code{"chebyshev"} (the largest absolute
+difference) or \code{"mahalanobis"}.}
 
 \item{estimator}{The donors' \code{"mean"}, their \code{"median"}, or their mean
 \code{"weighted"} by 1 / distance. Donors at distance zero share the whole
@@ -22,8 +22,8 @@ weight.}
 \value{
 \code{x} with its missing values filled in. A logical matrix marks the
 estimates: \code{assayDataElement(x, "imputed")} for a \code{DigeSet}, and
-\code{attr(x, "imputed")} for a matrix. The number that rest on shared columns is
-\code{partial}, in \code{\link[=dige_steps]{dige_steps()}} or as an attribute.
+\code{attr(x, "imputed")} for a matrix. The number that rest on shared columns
+is \code{partial}, in \code{\link[=dige_steps]{dige_steps()}} or as an attribute.
 }
 \description{
 Fills each missing cell from the \code{k} spots whose profiles are most like the
@@ -39,6 +39,10 @@ Euclidean and Mahalanobis distances divided by the number of those columns; a
 message says how many cells needed that. Of equally distant donors, the
 earlier row comes first. Estimates are never used as donors, and no random
 numbers are drawn.
+
+After \code{dige_normalize(x, "standard")}, spots are compared by their log ratios
+to the standard, as in the paper, and the standard's own gaps take the spot's
+mean standard. Otherwise they are compared by their log2 values.
 
 A cell that has no donor at all, as in a spot or an image with no values,
 stays missing, and a warning gives the count.

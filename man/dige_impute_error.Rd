@@ -28,12 +28,13 @@ the paper does. Use \code{FALSE} if those are few.}
 \item{repeats}{How many times to hide values. The errors are pooled.}
 }
 \value{
-A data frame with a row for each \code{k}, \code{distance} and \code{estimator}, and:
+A data frame with a row for each \code{k}, \code{distance} and \code{estimator},
+and:
 \itemize{
 \item \code{rmse}: the root mean square error of the estimates.
 \item \code{nrmse}: the paper's equation 4.9, the root mean square error over all
-cells, hidden or not, divided by their mean. It says little about log
-ratios, whose mean is near zero.
+cells, hidden or not, divided by the size of their mean. It says little
+about log ratios, whose mean is near zero.
 \item \code{n}: the number of estimates.
 \item \code{best}: \code{TRUE} in the row with the lowest \code{rmse}.
 }
@@ -44,10 +45,10 @@ combination of the settings, and measures the errors. Every combination sees
 the same hidden values; \code{set.seed()} governs which.
 }
 \details{
-In a \link{DigeSet} a spot is hidden on all the images of a gel at once, as that is
-how spots go missing. A spot that loses all of its values cannot be estimated,
-and does not count. Real gaps are mostly among weak spots, so expect real
-errors to be somewhat larger.
+In a \link{DigeSet} a spot is hidden on all the images of a gel at once, as that
+is how spots go missing. A spot that loses all of its values cannot be
+estimated, and does not count. Real gaps are mostly among weak spots, so
+expect real errors to be somewhat larger.
 }
 \examples{
 x <- dige_normalize(simulate_dige(300, "dye_swap"), "sc_quantile")

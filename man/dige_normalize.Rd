@@ -169,6 +169,7 @@ The parameters maximise the likelihood, whatever the volumes' unit, as with
 \code{vsn2(converge = TRUE)}. Up to six refits leave out the spots that vary most
 within each fifth of the intensity range, but for the lowest fifth. A spot
 that is missing on some images counts in every fit, if it is on at least two.
+\code{\link[=vsn2]{vsn2()}} says what happens if the likelihood has no maximum.
 
 Negative volumes, which background subtraction can give, are used and get a
 value, unless another normalisation has come first. Zeros stay missing.
@@ -186,9 +187,10 @@ together. The default is \code{TRUE} if every gel has two or more images.
 
 \code{"kreil"} (as Kultima et al. 2006 describe it) applies \code{"vsn"} to all images
 but the standard's, which stay as they are. It then centres each gel's log
-ratios on their median and divides them by their MAD. So that they remain log2
-ratios, these robust Z-scores are multiplied by the geometric mean of the
-gels' MADs. It has the same settings, but \code{per_gel} is \code{FALSE} by default.
+ratios on their median and divides them by their MAD. So that they remain
+log2 ratios, these robust Z-scores are multiplied by the geometric mean of
+the gels' MADs. It has the same settings, but \code{per_gel} is \code{FALSE} by
+default.
 }
 
 \examples{

@@ -15,8 +15,8 @@ dige_timecourse(
 \arguments{
 \item{x}{A \link{DigeSet}.}
 
-\item{time, group, subject}{Columns of the design. A subject is one replicate of
-one group, so each group may number its replicates from one.}
+\item{time, group, subject}{Columns of the design. A subject is one replicate
+of one group, so each group may number its replicates from one.}
 
 \item{drop_subjects}{Whether to test an incomplete spot on those subjects in
 which it has a value at every time. Each group must keep one.}
@@ -27,10 +27,10 @@ A data frame with one row per spot:
 \item \code{spot}, and \code{f_}, \code{p_} and \code{fdr_} (Benjamini-Hochberg, over the tested
 spots) for each of \code{group}, \code{time} and \code{interaction}.
 \item \code{rho}: the correlation of a subject's values at two times,
-\eqn{\nu^2 / (\nu^2 + \sigma^2)}, from the two residual mean squares. It is
-negative where subjects differ less than their errors would make them.
-\item The analysis of variance, as \code{ss_} and \code{df_} for each of \code{group}, \code{subject}
-(the whole-plot residual), \code{whole_plot} (their total), \code{time},
+\eqn{\nu^2 / (\nu^2 + \sigma^2)}, from the two residual mean squares. It
+is negative where subjects differ less than their errors would make them.
+\item The analysis of variance, as \code{ss_} and \code{df_} for each of \code{group},
+\code{subject} (the whole-plot residual), \code{whole_plot} (their total), \code{time},
 \code{interaction}, \code{residual} (the split-plot residual) and \code{total}.
 \item \code{n_subjects}; \code{n_imputed}, over all images; \code{note}, which says why a spot
 was not tested; and the spots' own columns.

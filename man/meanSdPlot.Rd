@@ -31,8 +31,8 @@ meanSdPlot(
 }
 \value{
 Invisibly, a list. Its first two elements are the running median:
-\code{rank} (or \code{quantile}) and \code{sd}. \code{px} and \code{py} are the rows' coordinates, and
-\code{gg} is the ggplot.
+\code{rank} (or \code{quantile}) and \code{sd}. \code{px} and \code{py} are the rows' coordinates,
+and \code{gg} is the ggplot.
 }
 \description{
 A replacement for vsn's \code{meanSdPlot()}. The red line is the median SD in

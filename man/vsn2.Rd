@@ -33,8 +33,8 @@ normalizeVSN(x, ...)
 \arguments{
 \item{x}{Intensities, not logged. \code{vsnMatrix()} takes a numeric matrix.
 \code{vsn2()} and \code{justvsn()} also take a vector, an \code{ExpressionSet}, an
-\code{NChannelSet} or an \code{RGList}. \code{normalizeVSN()} takes a matrix, an \code{EListRaw}
-or an \code{RGList}, and subtracts any background.}
+\code{NChannelSet} or an \code{RGList}. \code{normalizeVSN()} takes a matrix, an
+\code{EListRaw} or an \code{RGList}, and subtracts any background.}
 
 \item{reference}{An earlier fit to the same rows. Each column is then
 calibrated on its own, to that fit's row means.}
@@ -54,7 +54,8 @@ also \code{backgroundsubtract = FALSE} and the names of the channels,
 
 \item{returnData}{Whether the fit keeps the transformed values.}
 
-\item{calib}{\code{"affine"}, or \code{"none"} for one offset and scale for all columns.}
+\item{calib}{\code{"affine"}, or \code{"none"} for one offset and scale for all
+columns.}
 
 \item{pstart}{Where to start: an array of strata by columns by 2, with the
 offsets and then the log scales.}
@@ -75,10 +76,10 @@ matrix, an \code{EList} or an \code{MAList}.
 }
 \description{
 Replacements for the functions of the vsn package, and for limma's
-\code{normalizeVSN()}, with the same arguments. vsn need not be installed. They fit
-\eqn{\mathrm{asinh}(e^b y + a)}{asinh(exp(b) y + a)} to each column \eqn{y} by
-trimmed maximum likelihood, and give values on a log2-like scale. For a
-\link{DigeSet}, use \code{dige_normalize(x, "vsn")}.
+\code{normalizeVSN()}, with the same arguments. vsn need not be installed. They
+fit \eqn{\mathrm{asinh}(e^b y + a)}{asinh(exp(b) y + a)} to each column
+\eqn{y} by trimmed maximum likelihood, and give values on a log2-like scale.
+For a \link{DigeSet}, use \code{dige_normalize(x, "vsn")}.
 }
 \section{The two routes}{
 
@@ -90,8 +91,12 @@ higher by more than 1/2. Where the search stops early, its end can depend on
 rounding errors, in vsn as here.
 
 With \code{converge = TRUE}, a Newton method reaches the optimum in any unit, and
-is faster. It agrees to 1e-3 with vsn given a good start and tight tolerances.
-If the optimum is the plain logarithm, the log scales are large but finite.
+is faster. It agrees to 1e-3 with vsn given a good start and tight
+tolerances. If the optimum is the plain logarithm, the log scales are large
+but finite. Without additive noise, the likelihood may have no maximum: it
+grows for ever as the weakest row is sent towards minus infinity. The fit is
+then repeated with the largest offset held at zero, and if need be with one
+scale held.
 
 On both routes, as in vsn, the trimmed refits leave out each row that has a
 missing value, unless it is in the lowest fifth of the row means.
@@ -119,8 +124,9 @@ head(justvsn(volumes, converge = TRUE))
 }
 \references{
 Huber W, von Heydebreck A, Sueltmann H, Poustka A, Vingron M
-(2002). Variance stabilization applied to microarray data calibration and to
-the quantification of differential expression. Bioinformatics 18, S96-S104.
+(2002). Variance stabilization applied to microarray data calibration and
+to the quantification of differential expression. Bioinformatics 18,
+S96-S104.
 }
 \seealso{
 \code{\link[=meanSdPlot]{meanSdPlot()}}

@@ -35,8 +35,8 @@
 \arguments{
 \item{object, x}{A \code{vsnFit}.}
 
-\item{newdata}{Intensities with the columns that were fitted, in any form that
-\code{\link[=vsn2]{vsn2()}} takes.}
+\item{newdata}{Intensities with the columns that were fitted, in any form
+that \code{\link[=vsn2]{vsn2()}} takes.}
 
 \item{strata}{The stratum of each row of \code{newdata}.}
 
@@ -62,11 +62,13 @@ What \code{\link[=vsn2]{vsn2()}} gives. It has the slots and methods of the vsn 
 \section{Slots}{
 
 \describe{
-\item{\code{coefficients}}{An array of strata by columns by 2: offsets and log scales.}
+\item{\code{coefficients}}{An array of strata by columns by 2: offsets and log
+scales.}
 
 \item{\code{strata}}{A factor with a value for each row, or none for one stratum.}
 
-\item{\code{mu}}{The row means on the natural scale; NA for a row not in the last fit.}
+\item{\code{mu}}{The row means on the natural scale; NA for a row not in the last
+fit.}
 
 \item{\code{sigsq}}{The residual variance on the natural scale.}
 
