@@ -7,9 +7,9 @@ use ndarray::{Array2, ArrayView2, ShapeBuilder};
 use rayon::prelude::*;
 
 use super::{Blocks, Contrast, Factor, row_start};
-use crate::Result;
 use crate::error::{check_finite, check_len};
-use crate::simd::{LANES, Lanes, Select, Simd, SimdBase, SimdFloat, vectorized};
+use crate::simd::{LANES, Lanes, Select, Simd, SimdBase, SimdFloat, SimdMask, vectorized};
+use crate::{Error, Result};
 
 /// A column is dropped when less than this share of its length is its own: the
 /// tolerance of R's `lm`.
@@ -52,6 +52,13 @@ pub struct Fit {
 pub fn fit(problem: Problem) -> Result<Fit> {
     let (spots, observations) = problem.values.dim();
     let columns = problem.design.ncols();
+    if observations == 0 {
+        return Err(Error::TooFew {
+            what: "observations",
+            needed: 1,
+            found: 0,
+        });
+    }
     check_len("design", observations, problem.design.nrows())?;
     check_len("block", observations, problem.blocks.observations())?;
     check_finite("design", problem.design)?;
@@ -102,9 +109,17 @@ fn fit_spots<S: Simd>(
     let mut table = vec![zero; observations * (columns + 1)];
     let mut triangle = vec![zero; row_start(columns + 1)];
     let mut work = vec![zero; columns];
+    let mut was_complete = false;
     for (group, out) in out.chunks_exact_mut(2 + 2 * contrasts.len()).enumerate() {
-        let count = whiten(simd, problem, first + group * LANES, &mut table);
-        orthogonalize(simd, &mut triangle, &mut table, &mut work);
+        let first = first + group * LANES;
+        // Complete spots share one design, so after the first of them only y is new.
+        let complete = is_complete(simd, problem, first);
+        let from = if complete && was_complete { columns } else { 0 };
+        was_complete = complete;
+        let count = whiten(simd, problem, first, from, &mut table);
+        for column in from..columns + 1 {
+            orthogonalize(simd, column, observations, &mut triangle, &mut table);
+        }
         let factor = Factor::<S>::new(simd, columns, &mut triangle);
         let (variance, df) = factor.residuals(count, 0);
         (out[0], out[1]) = (variance.to_array(), df.to_array());
@@ -148,9 +163,29 @@ pub fn load_spots<S: Simd>(
     }
 }
 
-/// Fills `table` with the columns of `V^(-1/2) [X y]`. Gives the number of values used.
 #[inline(always)]
-fn whiten<S: Simd>(simd: S, problem: &Problem, first: usize, table: &mut [Lanes<S>]) -> Lanes<S> {
+fn is_complete<S: Simd>(simd: S, problem: &Problem, first: usize) -> bool {
+    for column in 0..problem.values.ncols() {
+        if !load_spots(simd, &problem.values, first, column)
+            .is_finite()
+            .all_true()
+        {
+            return false;
+        }
+    }
+    problem.weights.is_none()
+}
+
+/// Fills `table` with `V^(-1/2) [X y]`, from column `from` on. Gives the number of
+/// values used.
+#[inline(always)]
+fn whiten<S: Simd>(
+    simd: S,
+    problem: &Problem,
+    first: usize,
+    from: usize,
+    table: &mut [Lanes<S>],
+) -> Lanes<S> {
     let (observations, columns) = problem.design.dim();
     let (zero, one) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
     let correlation = problem.blocks.correlation();
@@ -175,8 +210,8 @@ fn whiten<S: Simd>(simd: S, problem: &Problem, first: usize, table: &mut [Lanes<
                 None => (finite, one),
             };
             let root = usable.select(root * scale, zero);
-            for (column, &entry) in problem.design.row(row).iter().enumerate() {
-                table[column * observations + row] = root * entry;
+            for column in from..columns {
+                table[column * observations + row] = root * problem.design[[row, column]];
             }
             table[columns * observations + row] = root * value;
             present += usable.select(one, zero);
@@ -189,7 +224,7 @@ fn whiten<S: Simd>(simd: S, problem: &Problem, first: usize, table: &mut [Lanes<
             let kept =
                 (one * (1.0 - correlation) / (present - 1.0).mul_add(correlation, 1.0)).sqrt();
             let share = (one - kept) / present;
-            for column in table.chunks_exact_mut(observations) {
+            for column in table[from * observations..].chunks_exact_mut(observations) {
                 let mut sum = zero;
                 for &row in block {
                     sum += column[row];
@@ -212,38 +247,34 @@ fn dot<S: Simd>(simd: S, left: &[Lanes<S>], right: &[Lanes<S>]) -> Lanes<S> {
     sum
 }
 
-/// Fills the triangle of a [`Factor`] from the columns in `table`, which it overwrites.
+/// Takes the earlier columns of `table` out of one, and fills its row of the
+/// triangle of a [`Factor`].
 #[inline(always)]
 fn orthogonalize<S: Simd>(
     simd: S,
+    column: usize,
+    rows: usize,
     triangle: &mut [Lanes<S>],
     table: &mut [Lanes<S>],
-    squares: &mut [Lanes<S>],
 ) {
-    let columns = squares.len();
-    let rows = table.len() / (columns + 1);
-    for (column, square) in squares.iter_mut().enumerate() {
-        let cells = &table[column * rows..][..rows];
-        *square = dot(simd, cells, cells);
-    }
-    for (column, &square) in squares.iter().enumerate() {
-        let (pivot, later) = table[column * rows..].split_at_mut(rows);
-        let own = dot(simd, pivot, pivot);
-        let inverse = own
-            .simd_gt(square * DEPENDENT.powi(2))
-            .select(own.recip(), Lanes::splat(simd, 0.0));
-        triangle[row_start(column) + column] = inverse;
-        for row in column + 1..columns + 1 {
-            let cells = &mut later[(row - column - 1) * rows..][..rows];
-            let multiplier = dot(simd, pivot, cells) * inverse;
-            triangle[row_start(row) + column] = multiplier;
-            for (cell, &along) in cells.iter_mut().zip(&*pivot) {
-                *cell = (-multiplier).mul_add(along, *cell);
-            }
+    let (earlier, rest) = table.split_at_mut(column * rows);
+    let is_response = rest.len() == rows;
+    let cells = &mut rest[..rows];
+    let whole = dot(simd, cells, cells);
+    for (index, along) in earlier.chunks_exact(rows).enumerate() {
+        let multiplier = dot(simd, along, cells) * triangle[row_start(index) + index];
+        triangle[row_start(column) + index] = multiplier;
+        for (cell, &along) in cells.iter_mut().zip(along) {
+            *cell = (-multiplier).mul_add(along, *cell);
         }
     }
-    let residuals = &table[columns * rows..];
-    triangle[row_start(columns) + columns] = dot(simd, residuals, residuals);
+    let own = dot(simd, cells, cells);
+    triangle[row_start(column) + column] = if is_response {
+        own
+    } else {
+        own.simd_gt(whole * DEPENDENT.powi(2))
+            .select(own.recip(), Lanes::splat(simd, 0.0))
+    };
 }
 
 #[cfg(test)]
