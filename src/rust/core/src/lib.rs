@@ -7,8 +7,8 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
-pub mod components;
 pub mod cholesky;
+pub mod components;
 pub mod correlation;
 pub mod delimited;
 pub mod error;

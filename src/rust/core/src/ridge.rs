@@ -43,9 +43,10 @@ pub fn smooth(
         .into_par_iter()
         .map(|group| vectorized!(simd => problem.fit(simd, group * LANES)))
         .collect();
-    Ok(Array2::from_shape_fn((rows, columns).f(), |(row, column)| {
-        fits[column / LANES][row][column % LANES]
-    }))
+    Ok(Array2::from_shape_fn(
+        (rows, columns).f(),
+        |(row, column)| fits[column / LANES][row][column % LANES],
+    ))
 }
 
 struct Problem<'a> {

@@ -197,11 +197,18 @@ impl<S: Simd> Equations<S> {
     /// Fits the labels, after which [`Self::factor`] evaluates contrasts. `width` is
     /// their number of columns; the loops unroll if the caller gives a constant.
     #[inline(always)]
-    pub fn solve(&mut self, layout: &Layout, recipe: &Recipe, width: usize, work: &mut Work<S>) -> Residuals<S> {
+    pub fn solve(
+        &mut self,
+        layout: &Layout,
+        recipe: &Recipe,
+        width: usize,
+        work: &mut Work<S>,
+    ) -> Residuals<S> {
         let count = layout.effects.len();
         self.cross(recipe, stride(layout), width, &mut work.crossed);
         let triangle = &mut self.labels[..row_start(width + 1)];
-        triangle[row_start(width)..][..width].copy_from_slice(&work.crossed[count * width..][..width]);
+        triangle[row_start(width)..][..width]
+            .copy_from_slice(&work.crossed[count * width..][..width]);
         triangle[row_start(width) + width] = self.absorbed.squares;
         // Forward substitution, then the Schur complement of the nuisance columns.
         let on_values = &self.nuisance[row_start(count)..][..count];
@@ -223,7 +230,13 @@ impl<S: Simd> Equations<S> {
             }
         }
         let floors = &layout.floors[count..][..width];
-        eliminate(self.simd, triangle, floors, self.absorbed, &mut work.row[..width])
+        eliminate(
+            self.simd,
+            triangle,
+            floors,
+            self.absorbed,
+            &mut work.row[..width],
+        )
     }
 
     /// The labels' cross-products, with the other columns and with each other.
@@ -244,7 +257,11 @@ impl<S: Simd> Equations<S> {
                 }
             }
         }
-        for (entry, pairs) in self.labels.iter_mut().zip(&recipe.products[..row_start(width)]) {
+        for (entry, pairs) in self
+            .labels
+            .iter_mut()
+            .zip(&recipe.products[..row_start(width)])
+        {
             let mut sum = zero;
             for &(pair, x) in pairs {
                 sum = self.pairs[pair].mul_add(x, sum);
@@ -270,7 +287,9 @@ fn eliminate<S: Simd>(
 ) -> Residuals<S> {
     for (column, &floor) in floors.iter().enumerate() {
         let diagonal = &mut triangle[row_start(column) + column];
-        *diagonal = diagonal.simd_gt(floor).select(*diagonal, Lanes::splat(simd, 0.0));
+        *diagonal = diagonal
+            .simd_gt(floor)
+            .select(*diagonal, Lanes::splat(simd, 0.0));
     }
     let mut factor = Factor::<S>::new(simd, floors.len(), triangle);
     factor.decompose(work);

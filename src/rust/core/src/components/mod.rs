@@ -41,7 +41,11 @@ impl<'a> Data<'a> {
     ///
     /// # Errors
     /// If the shapes disagree, or a split is out of range.
-    pub fn new(values: ArrayView2<'a, f64>, layout: Layout, splits: ArrayView2<f64>) -> Result<Self> {
+    pub fn new(
+        values: ArrayView2<'a, f64>,
+        layout: Layout,
+        splits: ArrayView2<f64>,
+    ) -> Result<Self> {
         check_len("values", layout.images(), values.ncols())?;
         Ok(Self {
             values,
@@ -213,7 +217,13 @@ mod tests {
     fn fixed_gels_give_the_paired_sum_of_squares() {
         let values = array![[1.0, 3.0, 2.0, 5.0], [1.0, f64::NAN, 2.0, 4.0]];
         let (none, labels) = (Array2::zeros((4, 0)), array![[0.0], [1.0], [0.0], [1.0]]);
-        let layout = Layout::new(&[0, 0, 1, 1], vec![true; 4], none.view(), Vec::new(), labels.view());
+        let layout = Layout::new(
+            &[0, 0, 1, 1],
+            vec![true; 4],
+            none.view(),
+            Vec::new(),
+            labels.view(),
+        );
         let splits = array![[0.25, 0.75, f64::INFINITY, 1.0]];
         let data = Data::new(values.view(), layout.unwrap(), splits.view()).unwrap();
         let [_, squares, df] = data.evidence();

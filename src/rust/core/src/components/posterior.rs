@@ -23,7 +23,13 @@ pub struct Posterior<S: Simd> {
 
 /// The log odds of a change, if changes have the variance `effect`.
 #[inline(always)]
-fn lods<S: Simd>(simd: S, value: Lanes<S>, variance: Lanes<S>, df: Lanes<S>, effect: f64) -> Lanes<S> {
+fn lods<S: Simd>(
+    simd: S,
+    value: Lanes<S>,
+    variance: Lanes<S>,
+    df: Lanes<S>,
+    effect: f64,
+) -> Lanes<S> {
     let (square, changed) = (value * value, variance + effect);
     let spread = changed / variance;
     let gain = df.mul_add(variance, square) / df.mul_add(changed, square) * spread;
@@ -91,10 +97,13 @@ impl<'a, 'data, S: Simd> Mixture<'a, 'data, S> {
 
     #[inline(always)]
     fn solve_with(&mut self, recipe: &Recipe, width: usize) {
-        let Analysis { data, prior, rule, .. } = self.analysis;
+        let Analysis {
+            data, prior, rule, ..
+        } = self.analysis;
         self.residuals.clear();
         for equations in &mut self.equations {
-            self.residuals.push(equations.solve(&data.layout, recipe, width, &mut self.work));
+            self.residuals
+                .push(equations.solve(&data.layout, recipe, width, &mut self.work));
         }
         for (split, (belief, residuals)) in self.beliefs.iter().zip(&self.residuals).enumerate() {
             self.shares[split] = belief.update(self.simd, prior.df, residuals).0;
