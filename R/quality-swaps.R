@@ -50,11 +50,12 @@ misfit <- function(gaps, second, spots) {
   }
   astray <- function(lean) ifelse(second, -lean, lean)
   # Strays blur their conditions, so the worst is set aside before the next.
+  # Past a quarter of a condition, a hidden batch is likelier than swaps.
   trusted <- rep(TRUE, length(second))
   repeat {
     lean <- leaning(trusted)
     spare <- stats::ave(trusted, second, FUN = function(kept) {
-      sum(kept) > max(2, 2 / 3 * length(kept))
+      sum(!kept) < max(1, length(kept) %/% 4)
     })
     score <- ifelse(trusted & spare & !is.na(lean), astray(lean), 0)
     if (max(score) <= 0) break

@@ -21,6 +21,7 @@
 #'   out. Both conditions need two more samples that fit their labels. The check
 #'   is cautious, and misses a swap between conditions that differ little.
 #'   Silence is no proof that the labels are right.
+#'   A batch that nearly coincides with the conditions looks just like a swap.
 #'
 #' Outliers need four samples, and all but `few_spots` need 30 shared spots.
 #'
@@ -205,6 +206,7 @@ swap_messages <- function(images) {
   paste0(
     "Image ", dQuote(images$image, FALSE), named, " is labelled ",
     dQuote(images$condition, FALSE), " but looks like ",
-    dQuote(images$resembles, FALSE), ". Check whether samples were swapped."
+    dQuote(images$resembles, FALSE), ". Check whether samples were swapped, ",
+    "or whether something else, such as a batch, sets it apart."
   )
 }

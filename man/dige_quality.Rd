@@ -42,6 +42,7 @@ to another, and at least 6 SDs from its own, once the dyes' effect is taken
 out. Both conditions need two more samples that fit their labels. The check
 is cautious, and misses a swap between conditions that differ little.
 Silence is no proof that the labels are right.
+A batch that nearly coincides with the conditions looks just like a swap.
 }
 
 Outliers need four samples, and all but \code{few_spots} need 30 shared spots.
