@@ -38,7 +38,18 @@ entry_call <- function() {
 # Shortens a list of offenders for a message.
 first_few <- function(x, n = 5) {
   x <- as.character(x)
-  if (length(x) <= n) x else c(x[seq_len(n)], paste(length(x) - n, "more"))
+  if (length(x) <= n) {
+    return(x)
+  }
+  shown <- c(x[seq_len(n)], paste(length(x) - n, "more"))
+  structure(shown, class = c("dige_first_few", "character"))
+}
+
+# In `{.val }`, the count of the rest is not one of the values to quote.
+#' @exportS3Method cli::cli_format
+cli_format.dige_first_few <- function(x, ...) { # nolint: object_name_linter.
+  x <- unclass(x)
+  c(cli::cli_format(x[-length(x)], ...), x[length(x)])
 }
 
 # "1,851 spots"
