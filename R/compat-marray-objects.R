@@ -4,9 +4,10 @@
 #' but fit with dige's [ma2D()] and [maLoess()], whose help page lists the
 #' differences.
 #'
-#' marray must be installed, since it defines the objects. A script that also
-#' uses its readers, accessors or `maNormMain()` keeps `library(marray)`, and
-#' puts `library(dige)` after it.
+#' marray must be installed, since it defines the objects. Where it is,
+#' `library(dige)` attaches it too, behind dige, so that a script still finds
+#' its classes, readers, accessors and data. `options(dige.marray = FALSE)`
+#' beforehand prevents that.
 #'
 #' @param mbatch A `marrayRaw` or `marrayNorm` object.
 #' @param norm The method, or its first letter: a loess curve on intensity
@@ -101,5 +102,18 @@ need_marray <- function(object, name) {
   need_package("marray", "Normalising a marray object")
   if (!is(object, "marrayRaw") && !is(object, "marrayNorm")) {
     refuse_argument(name, "a marrayRaw or marrayNorm object", object)
+  }
+}
+
+.onAttach <- function(libname, pkgname) attach_marray(pkgname)
+
+# Behind `package`, so that the drop-ins win. library() would also put limma in
+# front of them; the limma functions that marray calls are among the re-exports.
+attach_marray <- function(package) {
+  wanted <- !isFALSE(getOption("dige.marray")) &&
+    !"package:marray" %in% search()
+  if (wanted && requireNamespace("marray", quietly = TRUE)) {
+    own <- match(paste0("package:", package), search(), nomatch = 1L)
+    attachNamespace("marray", pos = own + 1L)
   }
 }

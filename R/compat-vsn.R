@@ -29,7 +29,8 @@
 #'
 #' @section Differences from vsn:
 #' * A fit has vsn's slots, but the class [vsnFit], so that the two packages can
-#'   be loaded together. Fits made by vsn serve as `reference`.
+#'   be loaded together. So `is(fit, "vsn")` is `FALSE`, and vsn's own functions
+#'   do not take it. Fits made by vsn serve as `reference` here.
 #' * The warning above, and the argument `converge`.
 #' * Errors name the cause: an infinite cell, too few rows, identical columns.
 #' * Whole numbers need not be stored as integers.

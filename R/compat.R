@@ -31,7 +31,8 @@
 #' | vsn | `predict()`, `coef()`, `exprs()` and [meanSdPlot()] | as the fit |
 #'
 #' vsn need not be installed. marray is needed only for its own objects, which
-#' `maNorm()`, `maNormLoess()` and `maNorm2D()` take.
+#' [maNorm()], `maNormLoess()` and `maNorm2D()` take. Where it is installed,
+#' `library(dige)` attaches it behind dige, for the rest of its functions.
 #'
 #' @section Passed on to limma:
 #' No DIGE paper uses these. They give limma's numbers, at limma's speed.
@@ -78,6 +79,7 @@
 #'   Estimates do not drift when the values are tiny. It warns when the
 #'   consensus is `NaN`, and when `object$printer` overrules `ndups` or
 #'   `spacing`.
+#'   It refuses more than 1,000 blocks.
 #' * `lmFit(method = "ls")` refuses further arguments, which limma ignores.
 #'
 #' @section Differences from vsn's plot:

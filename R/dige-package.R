@@ -10,6 +10,8 @@
 #' * `dige.simd`: `"auto"` uses the widest vector instructions that the processor
 #'   has, and `"portable"` only those that all of its kind have. The two agree to
 #'   rounding error. The environment variable `DIGE_SIMD` sets the default.
+#' * `dige.marray`: `FALSE` stops `library(dige)` from attaching marray, which
+#'   it does for the sake of marray scripts; see [maNorm()].
 #'
 #' @section Conditions:
 #' Errors have the class `dige_error`, warnings `dige_warning` and messages

@@ -40,7 +40,8 @@ relative to the value where that exceeds one.\tabular{lll}{
 
 
 vsn need not be installed. marray is needed only for its own objects, which
-\code{maNorm()}, \code{maNormLoess()} and \code{maNorm2D()} take.
+\code{\link[=maNorm]{maNorm()}}, \code{maNormLoess()} and \code{maNorm2D()} take. Where it is installed,
+\code{library(dige)} attaches it behind dige, for the rest of its functions.
 }
 
 \section{Passed on to limma}{
@@ -102,6 +103,7 @@ quantiles make one of any spot that is the weakest on all its images.
 Estimates do not drift when the values are tiny. It warns when the
 consensus is \code{NaN}, and when \code{object$printer} overrules \code{ndups} or
 \code{spacing}.
+It refuses more than 1,000 blocks.
 \item \code{lmFit(method = "ls")} refuses further arguments, which limma ignores.
 }
 }
@@ -156,7 +158,8 @@ missing value, unless it is in the lowest fifth of the row means.
 
 \itemize{
 \item A fit has vsn's slots, but the class \link{vsnFit}, so that the two packages can
-be loaded together. Fits made by vsn serve as \code{reference}.
+be loaded together. So \code{is(fit, "vsn")} is \code{FALSE}, and vsn's own functions
+do not take it. Fits made by vsn serve as \code{reference} here.
 \item The warning above, and the argument \code{converge}.
 \item Errors name the cause: an infinite cell, too few rows, identical columns.
 \item Whole numbers need not be stored as integers.

@@ -74,9 +74,10 @@ but fit with dige's \code{\link[=ma2D]{ma2D()}} and \code{\link[=maLoess]{maLoes
 differences.
 }
 \details{
-marray must be installed, since it defines the objects. A script that also
-uses its readers, accessors or \code{maNormMain()} keeps \code{library(marray)}, and
-puts \code{library(dige)} after it.
+marray must be installed, since it defines the objects. Where it is,
+\code{library(dige)} attaches it too, behind dige, so that a script still finds
+its classes, readers, accessors and data. \code{options(dige.marray = FALSE)}
+beforehand prevents that.
 }
 \examples{
 if (requireNamespace("marray", quietly = TRUE)) {

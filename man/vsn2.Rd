@@ -106,7 +106,8 @@ missing value, unless it is in the lowest fifth of the row means.
 
 \itemize{
 \item A fit has vsn's slots, but the class \link{vsnFit}, so that the two packages can
-be loaded together. Fits made by vsn serve as \code{reference}.
+be loaded together. So \code{is(fit, "vsn")} is \code{FALSE}, and vsn's own functions
+do not take it. Fits made by vsn serve as \code{reference} here.
 \item The warning above, and the argument \code{converge}.
 \item Errors name the cause: an infinite cell, too few rows, identical columns.
 \item Whole numbers need not be stored as integers.
