@@ -108,6 +108,18 @@ fails_limit <- function(x, name, limit) {
   beyond & !is.na(beyond)
 }
 
+# Spots by images: TRUE where the gel's spot fails a limit already applied.
+filtered_cells <- function(x) {
+  filters <- Filter(function(step) step$step == "filter", x@steps)
+  limits <- unlist(lapply(filters, `[[`, "settings"))
+  limits <- limits[names(limits) != "min_gels"]
+  failed <- Map(function(name, limit) {
+    fails_limit(x, name, limit)
+  }, names(limits), limits)
+  none <- matrix(FALSE, nrow(x), nlevels(gels_of(x)))
+  Reduce(`|`, failed, none)[, as.integer(gels_of(x)), drop = FALSE]
+}
+
 # Spots by images, or NULL if the data do not have that measure.
 spot_measure <- function(x, measure) {
   if (measure == "volume") {

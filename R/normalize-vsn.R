@@ -15,8 +15,8 @@
 #' [vsn2()] says what happens if the likelihood has no maximum.
 #'
 #' Negative volumes, which background subtraction can give, are used and get a
-#' value, unless another normalisation has come first. Zeros stay missing.
-#' Settings:
+#' value, unless another normalisation has come first or [dige_filter()] has
+#' removed the spot from that gel. Zeros stay missing. Settings:
 #' * `per_gel`: `TRUE` fits the dyes of each gel on their own, as the papers do,
 #'   and leaves differences between gels in place. `FALSE` fits all images
 #'   together. The default is `TRUE` if every gel has two or more images.
@@ -94,6 +94,7 @@ signed_volumes <- function(x) {
   negative <- which(raw < 0)
   if (x@scale == "volume" && length(negative) > 0 &&
         all(values == log2(abs(raw)), na.rm = TRUE)) {
+    negative <- negative[!filtered_cells(x)[negative]]
     volumes[negative] <- raw[negative]
   }
   volumes

@@ -143,7 +143,7 @@ The regression has a constant, a curve in the spot's mean intensity, and a
 surface over its master position.
 \itemize{
 \item A spot's weight is its precision, from its scatter within gels (between them
-for single stain), and falls faster still above 1.5 times the median variance.
+for single stain), and falls faster still above 1.2 times the median variance.
 So changed and erratic spots hardly move their neighbours.
 \item Conditions are not used, so residuals are not shrunk towards them, and
 permutations stay valid.
@@ -172,8 +172,8 @@ that is missing on some images counts in every fit, if it is on at least two.
 \code{\link[=vsn2]{vsn2()}} says what happens if the likelihood has no maximum.
 
 Negative volumes, which background subtraction can give, are used and get a
-value, unless another normalisation has come first. Zeros stay missing.
-Settings:
+value, unless another normalisation has come first or \code{\link[=dige_filter]{dige_filter()}} has
+removed the spot from that gel. Zeros stay missing. Settings:
 \itemize{
 \item \code{per_gel}: \code{TRUE} fits the dyes of each gel on their own, as the papers do,
 and leaves differences between gels in place. \code{FALSE} fits all images

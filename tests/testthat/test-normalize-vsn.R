@@ -105,3 +105,14 @@ test_that("it converges whatever the shape of the noise", {
     vsn_values(DigeSet(values), min_spots = 3)
   })
 })
+
+test_that("a negative volume does not bring back a spot that was filtered", {
+  set.seed(9)
+  x <- simulate_dige(150, "same_sample", missing = 0)
+  volumes <- 2^exprs(x)
+  volumes[1:2, 1:2] <- rbind(c(-200, 300), c(-200, 5e4))
+  x <- suppressWarnings(DigeSet(volumes, pData(x)))
+  x <- suppressMessages(dige_filter(x, min_volume = 1000))
+  found <- exprs(dige_normalize(x, "vsn"))[1:2, 1:2]
+  expect_identical(unname(rowSums(is.na(found))), c(2, 0))
+})
