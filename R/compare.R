@@ -91,7 +91,11 @@ try_method <- function(x, method) {
     replicate_sd = NA_real_, standardized_sd = NA_real_, missing = NA_real_
   )
   tryCatch(withCallingHandlers({
-    x <- if (is.character(method)) dige_normalize(x, method) else method
+    x <- if (is.character(method)) {
+      suppressMessages(dige_normalize(x, method), classes = "dige_message")
+    } else {
+      method
+    }
     figures[] <- c(
       remaining_bias(x), remaining_noise(x), 100 * mean(is.na(exprs(x)))
     )

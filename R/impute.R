@@ -88,12 +88,12 @@ standard_level <- function(x) {
 }
 
 values_to_impute <- function(x) {
-  if (is_standardised(x)) {
-    samples <- exprs(check_digeset(x))[, !is_standard(x), drop = FALSE]
-    return(samples - standard_level(x))
-  }
   if (inherits(x, "DigeSet")) {
-    return(exprs(check_digeset(x)))
+    check_digeset(x)
+    if (!is_standardised(x)) {
+      return(exprs(x))
+    }
+    return(exprs(x)[, !is_standard(x), drop = FALSE] - standard_level(x))
   }
   if (!is.matrix(x) || !is.numeric(x) || length(x) == 0) {
     refuse_argument("x", "a DigeSet or a numeric matrix of spots by images", x)

@@ -129,7 +129,7 @@ print.dige_permutation <- function(x, ...) {
   print_summary(
     paste0("dige permutation test: the ", x$fit$model, " model"),
     permutations = paste0(
-      count_of(x$n, "permutation"), " of ", x$scheme,
+      format(x$n, big.mark = ","), ", of ", x$scheme,
       if (x$enumerated) " (all there are)"
     ),
     arrangements = format(x$arrangements, big.mark = ",", digits = 3),

@@ -57,3 +57,8 @@ test_that("a method that cannot run is reported in its row", {
     expect_error(dige_compare(x, bad), class = "dige_error_argument")
   }
 })
+
+test_that("the methods' own messages stay out of the comparison", {
+  set.seed(4)
+  expect_silent(dige_compare(simulate_dige(100, "dye_swap"), "auto"))
+})

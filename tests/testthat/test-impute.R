@@ -172,3 +172,15 @@ test_that("bad and awkward input gives a refusal or a result", {
   })
   expect_copes(function(values) dige_impute_error(values, 2))
 })
+
+test_that("an empty DigeSet is refused with dige's own error", {
+  x <- simulate_dige(20, "dye_swap")[0, ]
+  expect_error(dige_impute(x), class = "dige_error_argument")
+  expect_error(dige_impute_error(x), class = "dige_error_argument")
+})
+
+test_that("the normalised error is positive for negative log ratios", {
+  set.seed(3)
+  errors <- dige_impute_error(matrix(rnorm(200, -1), 50), k = 3)
+  expect_true(all(errors$nrmse > 0))
+})

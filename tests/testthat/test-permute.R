@@ -53,7 +53,7 @@ test_that("FDR* and DEPPS equal a plain loop over the same permutations", {
   expect_close(depps$statistic[1], mean(real[sets[[1]], 1], na.rm = TRUE))
   expect_close(depps$p_standardized, scale(expected$p))
   expect_identical(depps$selected, depps$p_standardized <= -0.9)
-  expect_output(print(permuted), "11 permutations")
+  expect_output(print(permuted), "permutations +11, of gels")
 })
 
 test_that("every model and scheme equals refitting relabelled data", {
