@@ -115,7 +115,8 @@ standardized_values <- function(x, method) {
 log_abundances <- function(x, method) {
   centre <- stats::median(exprs(x), na.rm = TRUE)
   if (x@scale == "volume" || (x@scale != "ratio" && isTRUE(centre > 5))) {
-    need_standard(x, method, "dige_ratios()")
+    paired <- anyDuplicated(x$gel) > 0
+    need_standard(x, method, if (paired) "dige_ratios()" else "dige_anova()")
   }
   standardized_values(x, method)
 }

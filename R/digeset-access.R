@@ -32,16 +32,6 @@ has_positions <- function(x) {
   any(is.finite(spots[["x"]]) & is.finite(spots[["y"]]))
 }
 
-# The spots' positions on one image, as a two-column matrix. A spot with no
-# position of its own there takes its master position.
-positions_on <- function(x, image) {
-  vapply(c(x = "x", y = "y"), function(axis) {
-    master <- fData(x)[[axis]]
-    own <- x@assayData[[axis]][, image]
-    if (is.null(own)) master else ifelse(is.na(own), master, own)
-  }, numeric(nrow(x))) |> matrix(ncol = 2, dimnames = list(NULL, c("x", "y")))
-}
-
 # `x` with new log2 values, and a record of the step that made them.
 with_values <- function(x, values, step, ...) {
   record_step(with_assay(x, "exprs", values), step, ...)

@@ -12,7 +12,7 @@ observations_of <- function(x, model) {
       list(image = seq_len(ncol(x)), block = as.integer(gels_of(x)))
     },
     direct = {
-      pairs <- gel_ratios(x, label)
+      pairs <- dye_pairs(x, label, "the default model")
       list(image = pairs$red, below = pairs$green, reference = pairs$green)
     },
     decyder = {

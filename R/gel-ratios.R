@@ -13,8 +13,8 @@ gel_ratios <- function(x, method, values = exprs(x)) {
 
 # The two images to compare on each gel: its two samples, or its one sample and
 # the standard. Red is the dye that sorts last, so Cy5 is over Cy3 over Cy2.
-dye_pairs <- function(x, method) {
-  need_shared_gels(x, method, "\"sc_quantile\"")
+dye_pairs <- function(x, method, instead = '"sc_quantile"') {
+  need_shared_gels(x, method, instead)
   standard <- is_standard(x)
   dyes <- tolower(x$dye)
   pairs <- lapply(images_by_gel(x), function(images) {
@@ -26,7 +26,7 @@ dye_pairs <- function(x, method) {
     dige_abort(c(
       "{method} compares two dyes a gel, besides any standard.",
       x = "There are more or fewer on {.val {first_few(unpaired)}}.",
-      i = "Use \"sc_quantile\" or \"sc2d_quantile\", which take any number."
+      i = "Use {instead}, which takes any number."
     ), "dyes")
   }
   list(green = vapply(pairs, `[`, 0L, 1), red = vapply(pairs, `[`, 0L, 2))
@@ -37,18 +37,23 @@ dye_pairs <- function(x, method) {
 # pair has no M to correct, so it becomes missing.
 ratios_to_images <- function(x, ratios) {
   values <- exprs(x)
-  lone <- sum(is.na(ratios$M) & xor(
-    is.na(values[, ratios$red]), is.na(values[, ratios$green])
-  ))
-  if (lone > 0) {
-    dige_warn(c(
-      "{count_of(lone, 'value')} had no partner in the gel's other dye, and
-       {cli::qty(lone)}{?is/are} now missing.",
-      i = "\"sc_quantile\" and \"sc2d_quantile\" keep such values."
-    ), "unpaired")
-  }
   values[, ratios$red] <- ratios$A + ratios$M / 2
   values[, ratios$green] <- ratios$A - ratios$M / 2
+  warn_if_unpaired(values, x, "sc_quantile")
+}
+
+# Gives `values`, and counts those of `x` that they have lost for want of a
+# `partner`. The method `keeper` would not lose them.
+warn_if_unpaired <- function(values, x, keeper,
+                             partner = "partner in another dye of the gel") {
+  lost <- sum(is.na(values) & !is.na(exprs(x)))
+  if (lost > 0) {
+    dige_warn(c(
+      "{count_of(lost, 'value')} had no {partner}, and {cli::qty(lost)}{?is/are}
+       now missing.",
+      i = "{.val {keeper}} keeps such values."
+    ), "unpaired", count = lost)
+  }
   values
 }
 

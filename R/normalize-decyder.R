@@ -31,7 +31,7 @@ normalize_decyder <- function(x) {
 }
 
 normalize_decyder_pool <- function(x) {
-  need_standard(x, '"decyder_pool"', '"decyder"')
+  need_standard(x, '"decyder_pool"', workable(x, "decyder"))
   values <- exprs(x)
   standard <- standard_of(x)
   for (image in which(!is_standard(x))) {

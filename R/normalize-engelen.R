@@ -47,20 +47,12 @@ normalize_sibr <- function(x, span = 0.1, channels = "all") {
 }
 
 normalize_standard <- function(x) {
-  need_standard(x, '"standard"', '"sibr"')
+  need_standard(x, '"standard"', workable(x, "sibr"))
   values <- exprs(x)
   gel <- gels_of(x)
   standard <- group_means(values, replace(gel, !is_standard(x), NA))
   shift <- (standard - rowMeans(standard, na.rm = TRUE))[, gel, drop = FALSE]
-  lost <- sum(is.na(shift) & !is.na(values))
-  if (lost > 0) {
-    dige_warn(c(
-      "{count_of(lost, 'value')} had no standard on the same gel, and
-       {cli::qty(lost)}{?is/are} now missing.",
-      i = "\"sibr\" keeps such values."
-    ), "unpaired", count = lost)
-  }
-  values - shift
+  warn_if_unpaired(values - shift, x, "sibr", "standard on the same gel")
 }
 
 # Each gel's SIBR surface at its images' spots: a matrix like exprs(x).
@@ -81,8 +73,8 @@ sibr_residuals <- function(x, span, channels, method) {
   gels <- tapply(x$gel, group, function(gel) length(unique(gel)))
   if (!any(gels > 1)) {
     lacking(
-      method, "replicates of a condition on different gels", '"sc2d"',
-      "replicates"
+      method, "replicates of a condition on different gels",
+      workable(x, if (anyDuplicated(x$gel)) "sc2d" else "nlidr"), "replicates"
     )
   }
   means <- group_means(exprs(x), group)

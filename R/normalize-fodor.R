@@ -16,7 +16,7 @@ NULL
 
 normalize_fodor <- function(x) {
   method <- '"fodor"'
-  need_standard(x, method, '"loess_scale"')
+  need_standard(x, method, workable(x, "loess_scale"))
   samples <- table(gels_of(x)[!is_standard(x)])
   if (any(samples != 2)) {
     dige_abort(c(
@@ -33,11 +33,11 @@ normalize_fodor <- function(x) {
   level <- standard[, ratios$red] + ratios$A
   values[, ratios$red] <- level + half
   values[, ratios$green] <- level - half
-  warn_if_unpaired(values, x)
+  warn_if_unpaired(values, x, "decyder_pool")
 }
 
 normalize_fodor_volume <- function(x) {
-  need_standard(x, '"fodor_volume"', '"loess_scale"')
+  need_standard(x, '"fodor_volume"', workable(x, "loess_scale"))
   values <- exprs(x)
   samples <- which(!is_standard(x))
   for (images in split(samples, paste(x$dye[samples]))) {
@@ -46,7 +46,7 @@ normalize_fodor_volume <- function(x) {
     curves <- lowess_curves(ratios, standard + ratios / 2)
     values[, images] <- standard + equalize_iqr(ratios - curves)
   }
-  warn_if_unpaired(values, x)
+  warn_if_unpaired(values, x, "decyder_pool")
 }
 
 equalize_iqr <- function(ratios) {
@@ -60,16 +60,4 @@ equalize_iqr <- function(ratios) {
     ), "degenerate")
   }
   scale_columns(ratios, spread)
-}
-
-warn_if_unpaired <- function(values, x) {
-  lost <- sum(is.na(values) & !is.na(exprs(x)))
-  if (lost > 0) {
-    dige_warn(c(
-      "{count_of(lost, 'value')} could not be corrected, as the spot is missing
-       in another dye of the gel, and {cli::qty(lost)}{?is/are} now missing.",
-      i = "\"decyder_pool\" keeps such values."
-    ), "unpaired")
-  }
-  values
 }

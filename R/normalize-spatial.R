@@ -31,7 +31,7 @@ normalize_sc2d_quantile <- function(x, span = NULL) {
 
 normalize_loess2d_scale <- function(x, span = NULL) {
   method <- '"loess2d_scale"'
-  need_positions(x, method, '"loess_scale"')
+  need_positions(x, method, workable(x, "loess_scale"))
   ratios <- gel_ratios(x, method)
   at <- lapply(image_positions(x), function(axis) {
     axis[, ratios$red, drop = FALSE] / 2 + axis[, ratios$green] / 2
@@ -43,7 +43,7 @@ normalize_loess2d_scale <- function(x, span = NULL) {
 # Each dye's spatial bias against its gel's mean: a matrix like exprs(x).
 dye_surfaces <- function(x, span = NULL, method = '"sc2d"') {
   need_positions(x, method, '"sc_quantile"')
-  need_shared_gels(x, method, '"sibr" or "sc_quantile"')
+  need_shared_gels(x, method, workable(x, "sibr"))
   values <- exprs(x)
   seen <- colSums(is.na(values)) < nrow(values)
   gels <- lapply(images_by_gel(x), function(images) images[seen[images]])

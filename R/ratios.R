@@ -59,6 +59,7 @@ signed_ratio <- function(log2_ratio) {
 # For each gel that has both, the column numbers of the images `of` and `to`.
 image_pairs <- function(x, of, to) {
   check_digeset(x)
+  need_shared_gels(x, "A ratio within a gel", "dige_fit()")
   pairs <- data.frame(
     gel = levels(gels_of(x)),
     of = image_called(x, check_string(of), "of"),

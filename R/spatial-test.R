@@ -54,6 +54,7 @@
 dige_spatial_test <- function(x, n = 10000, span = 0.1, channels = "all") {
   check_digeset(x)
   n <- check_count(n, min = 2, max = 1e7)
+  need_positions(x, "dige_spatial_test()", "dige_sd_improvement()")
   residuals <- sibr_residuals(x, span, channels, "dige_spatial_test()")
   surfaces <- fit_gel_surfaces(x, residuals, span, wanted = residuals)
   observed <- vapply(images_by_gel(x), function(images) {
@@ -110,6 +111,7 @@ shuffles_per_chunk <- function(spots, span) {
 dige_surface_correlation <- function(x, span = 0.1) {
   check_digeset(x)
   method <- "dige_surface_correlation()"
+  need_positions(x, method, "dige_sd_improvement()")
   need_standard(x, method, "dige_spatial_test()")
   standard <- sibr_surfaces(x, span, "standard", method)
   samples <- sibr_surfaces(x, span, "samples", method)

@@ -56,3 +56,13 @@ plain_sc2d <- function(x, span = NULL) {
   }
   values
 }
+
+# The spots' positions on one image, as a two-column matrix. A spot with no
+# position of its own there takes its master position.
+positions_on <- function(x, image) {
+  vapply(c(x = "x", y = "y"), function(axis) {
+    master <- fData(x)[[axis]]
+    own <- x@assayData[[axis]][, image]
+    if (is.null(own)) master else ifelse(is.na(own), master, own)
+  }, numeric(nrow(x))) |> matrix(ncol = 2, dimnames = list(NULL, c("x", "y")))
+}
