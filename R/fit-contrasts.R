@@ -4,12 +4,13 @@
 # Coefficients by contrasts. `rows` comes from design_rows().
 contrast_matrix <- function(contrasts, rows) {
   symbols <- rows$symbols
+  known <- as_utf8(colnames(symbols))
   weights <- if (is.null(contrasts)) {
     default_contrasts(rows)
   } else if (is.matrix(contrasts) && is.numeric(contrasts)) {
-    tabled_contrasts(contrasts, colnames(symbols))
+    tabled_contrasts(contrasts, known)
   } else if (is.character(contrasts) && !anyNA(contrasts)) {
-    written_contrasts(contrasts, colnames(symbols))
+    written_contrasts(contrasts, known)
   } else {
     refuse_argument("contrasts", "a character vector or a matrix", contrasts)
   }
@@ -43,7 +44,7 @@ default_contrasts <- function(rows) {
 }
 
 tabled_contrasts <- function(contrasts, names) {
-  rows <- match(rownames(contrasts), names)
+  rows <- match(as_utf8(as.character(rownames(contrasts))), names)
   if (length(rows) == 0 || anyNA(rows) || anyDuplicated(rows) ||
         !all(is.finite(contrasts))) {
     dige_abort(
@@ -58,8 +59,9 @@ tabled_contrasts <- function(contrasts, names) {
 }
 
 written_contrasts <- function(contrasts, names) {
+  labels <- as_utf8(rlang::names2(contrasts))
+  contrasts <- as_utf8(contrasts)
   weights <- vapply(contrasts, parse_contrast, numeric(length(names)), names)
-  labels <- rlang::names2(contrasts)
   labels[labels == ""] <- contrasts[labels == ""]
   matrix(weights, length(names), dimnames = list(NULL, labels))
 }

@@ -31,3 +31,19 @@ test_that("contrasts default to every pair, and may be a matrix", {
   expect_error(quiet_fit(x, contrasts = "Ctl - Ctl"), "zero for every spot")
   expect_error(quiet_fit(x, contrasts = unname(weights)), "rows named")
 })
+
+test_that("a non-ASCII condition can be named in the C locale", {
+  withr::local_locale(c(LC_CTYPE = "C"))
+  withr::local_seed(5)
+  # As typed in a script: UTF-8 bytes that are not marked as such.
+  typed <- rawToChar(charToRaw("contr\u00f4le"))
+  design <- data.frame(image = letters[1:6], condition = c(typed, "B"))
+  values <- matrix(rnorm(120), 20, dimnames = list(NULL, design$image))
+  x <- DigeSet(values, design, scale = "log2")
+  expected <- unname(rowMeans(values[, c(2, 4, 6)] - values[, c(1, 3, 5)]))
+  weights <- matrix(c(-1, 1), dimnames = list(c(typed, "B"), "change"))
+  for (contrasts in list(paste("B -", typed), weights)) {
+    fit <- dige_fit(x, contrasts = contrasts, model = "images")
+    expect_close(c(fit$log2_fc), expected)
+  }
+})
