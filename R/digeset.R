@@ -18,9 +18,9 @@
 #' internal standard. Conditions keep their order of first appearance among the
 #' images, unless `condition` is a factor.
 #'
-#' Names match in any letter case, and `g01_Cy3` matches `Gel 1 Cy3`. Conditions
-#' that differ only in case or spacing are taken as one, with a message; to keep
-#' them apart, make `condition` a factor.
+#' Names match in any letter case, and `g01_Cy3` matches `Gel 1 Cy3.tif`.
+#' Conditions that differ only in case or spacing are taken as one, with a
+#' message; to keep them apart, make `condition` a factor.
 #'
 #' A design may instead have one row per gel, as papers print it, with the
 #' columns `Gel`, `Cy3`, `Cy5` and `Cy2`. Its cells are conditions. If they are

@@ -33,15 +33,29 @@ as_design <- function(design, encoding = NULL, decimal = NULL) {
 
 is_design_header <- function(headings) {
   roles <- role_of(headings)
-  if (any(roles %in% value_roles) || "spot" %in% heading_key(headings)) {
-    return(FALSE)
-  }
-  "condition" %in% roles ||
-    ("gel" %in% roles && !"dye" %in% roles && any(is_bare_dye(headings)))
+  by_gel <- "gel" %in% roles && !"dye" %in% roles &&
+    any(is_bare_dye(dye_headings(headings)))
+  !"spot" %in% heading_key(headings) && ("condition" %in% roles || by_gel)
+}
+
+# A column of volumes may be a covariate, but more often marks a spot table.
+is_sure_design_header <- function(headings) {
+  is_design_header(headings) && !any(role_of(headings) %in% value_roles)
+}
+
+# "Cy3 sample" and "Cy2 (standard)" head the column of that dye, if no other
+# heading names it.
+dye_headings <- function(headings) {
+  parts <- split_image_names(headings)
+  filler <- "^[(]?(sample|label+ed|channel|(pooled|internal)?(standard|pool))"
+  plain <- grepl(paste0(filler, "s?[)]?$"), heading_key(parts$gel)) &
+    !parts$dye %in% parts$dye[duplicated(parts$dye)]
+  replace(headings, plain, parts$dye[plain])
 }
 
 # The best heading for each of the design's columns takes its proper name.
 design_headings <- function(headings) {
+  if (!"condition" %in% role_of(headings)) headings <- dye_headings(headings)
   keys <- heading_key(headings)
   for (role in setdiff(design_columns, headings)) {
     best <- match(intersect(role_headings[[role]], keys)[1], keys)
@@ -81,7 +95,9 @@ tidy_conditions <- function(conditions) {
 }
 
 read_design <- function(file, encoding, decimal) {
-  table <- find_table(file, encoding, is_design_header)
+  tables <- read_tables(file, encoding)
+  table <- find_table(tables, is_sure_design_header) %||%
+    find_table(tables, is_design_header)
   if (is.null(table)) {
     dige_abort(c(
       "{.file {file}} has no row that heads a design.",
@@ -108,9 +124,9 @@ read_design <- function(file, encoding, decimal) {
   list2DF(columns[!empty | headings == "condition"])
 }
 
-# The first table in `file` with a row that `is_header`; NULL if there is none.
-find_table <- function(file, encoding, is_header) {
-  for (table in read_tables(file, encoding)) {
+# The first of `tables` with a row that `is_header`; NULL if there is none.
+find_table <- function(tables, is_header) {
+  for (table in tables) {
     filled <- filled_cells(utils::head(table$cells, 200))
     rows <- which(filled >= min(2, ncol(table$cells)))
     # A title row may have the word too, so try the fullest rows first.

@@ -31,7 +31,8 @@ annotation_headings <- c(
   "mass", "score", "peptides", "coverage", "rank", "index", "quality", "cv",
   "maxcv", "sd", "mean", "average", "total", "appearance", "accession",
   "protein", "gene", "name", "description", "comment", "comments", "note",
-  "notes", "tags"
+  "notes", "tags", "molwt", "molweight", "molecularweight", "molecularmass",
+  "kda", "mwkda", "isoelectricpoint", "mascotscore", "sequencecoverage"
 )
 
 # "Center X (mm)" and "center_x" are both "centerx".
@@ -111,9 +112,15 @@ tidy_dyes <- function(dyes) {
   unify_spelling(tidy[match(dyes, spellings)], "dye")
 }
 
-# The gel and the dye in names such as "Gel 1 (Cy3)" or "cy5_g2"; both NA
+# Gel programs often name an image by its scan's file.
+without_ending <- function(names) {
+  sub("(?i)(?<=.)[.](gel|tiff?|img|mel)$", "", names, perl = TRUE)
+}
+
+# The gel and the dye in names such as "Gel 1 (Cy3)" or "cy5_g2.tif"; both NA
 # unless the name has exactly one dye.
 split_image_names <- function(names) {
+  names <- without_ending(names)
   pieces <- regmatches(names, gregexpr(dye_pattern, names, perl = TRUE))
   one <- lengths(pieces) == 1
   dye <- gel <- rep(NA_character_, length(names))
@@ -128,6 +135,6 @@ split_image_names <- function(names) {
 # dye or the way the gel is numbered: "g01_Cy3", "Cy3 Gel 1" and "1_cy3".
 image_key <- function(names) {
   parts <- split_image_names(names)
-  gel <- fold_name(ifelse(is.na(parts$dye), names, parts$gel))
+  gel <- fold_name(ifelse(is.na(parts$dye), without_ending(names), parts$gel))
   paste(sub("^(gel|g)?[ _#-]*0*(?=[0-9]+$)", "", gel, perl = TRUE), parts$dye)
 }

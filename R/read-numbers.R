@@ -2,14 +2,15 @@
 
 missing_marks <- c(
   "", "-", "--", "\u2013", "\u2014", "\u2212", ".", "na", "n/a", "n.a.", "nan",
-  "nd", "n.d.", "null", "#div/0!", "#n/a", "#nv", "#name?", "#null!", "#num!",
-  "#ref!", "#value!"
+  "nd", "n.d.", "n. d.", "null", "#n/a", "#nv", "#n/d", "#n/b"
 )
 
 is_missing_mark <- function(text) {
   missing <- !nzchar(text)
-  maybe <- which(nchar(text, "bytes") < 8 & !grepl("^[0-9]", text, perl = TRUE))
-  missing[maybe] <- tolower(text[maybe]) %in% missing_marks
+  maybe <- which(!missing & !grepl("^-?[0-9]", text, perl = TRUE))
+  # A spreadsheet words its errors in its own language: #VALUE!, #WERT!.
+  missing[maybe] <- tolower(text[maybe]) %in% missing_marks |
+    grepl("^#[^0-9 ][^ ]+[!?]$", text[maybe], perl = TRUE)
   missing
 }
 

@@ -30,7 +30,7 @@ spot_tables <- function(file, stem, expected, encoding, sheet) {
 choose_spot_sheet <- function(tables, headers) {
   holds_spots <- vapply(seq_along(tables), function(i) {
     cells <- tables[[i]]$cells
-    !is.na(headers[i]) && !is_design_header(cells[headers[i], ]) &&
+    !is.na(headers[i]) && !is_sure_design_header(cells[headers[i], ]) &&
       !is_sets_header(cells[headers[i], ]) &&
       sum(looks_numeric(utils::head(cells, 200))) > 3
   }, NA)
@@ -88,7 +88,9 @@ check_fields <- function(table, fields) {
   if (any(again)) {
     table_abort(table, c(
       "Each image must have a name of its own.",
-      x = "Repeated: {.val {first_few(unique(fields$label[again]))}}."
+      x = "Repeated: {.val {first_few(unique(fields$label[again]))}}.",
+      i = "Put each image's whole name in one heading, or name the columns, as
+           in {.code columns = list(volume = c(g1_Cy3 = 2, g1_Cy5 = 3))}."
     ), "duplicate", table$header_row, fields$column[again][1])
   }
 }

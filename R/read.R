@@ -242,6 +242,13 @@ report_reading <- function(x, pieces, notes) {
     listing(as_text(basename(of_pieces("file"))), 3), x@scale,
     100 * mean(is.na(exprs(x)))
   )
-  names(details) <- rep("i", length(details))
-  inform_verbatim(c(headline, details), "read", assumed = notes)
+  lines <- vapply(c(headline, details), wrap_line, "")
+  names(lines) <- c("", rep("i", length(details)))
+  inform_verbatim(lines, "read", assumed = notes)
+}
+
+# To the width that cli would give a message, less the bullet.
+wrap_line <- function(text) {
+  width <- getOption("cli.condition_width") %||% cli::console_width()
+  paste(strwrap(text, min(width, 1e6) - 2), collapse = "\n  ")
 }

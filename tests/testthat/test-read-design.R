@@ -114,3 +114,29 @@ test_that("a planned layout is a design", {
     expect_equal(x$condition, plan$condition)
   }
 })
+
+test_that("images named by their scans' files match the design", {
+  cells <- wide_cells()
+  cells[1, -1] <- paste0(cells[1, -1], c(".gel", ".TIF"))
+  expect_small_set(read_quietly(saved(cells), small_design()))
+  expect_identical(read_quietly(saved(cells))$gel, small_design()$gel)
+})
+
+test_that("a design may have a covariate that is headed like a volume", {
+  design <- cbind(small_design(), Volume = c(5, 6, 7, 8))
+  for (given in list(design, saved(do.call(as_cells, design)))) {
+    x <- read_quietly(saved(wide_cells()), given)
+    expect_small_set(x)
+    expect_identical(x$Volume, design$Volume)
+  }
+})
+
+test_that("a dye's column may say what it holds", {
+  design <- saved(c(
+    "Gel no.,Cy2 (pooled standard),Cy3 sample,Cy5-labelled", "1,pool,a,b"
+  ))
+  expect_identical(
+    as.list(suppressMessages(as_design(design))[c("dye", "condition")]),
+    list(dye = c("Cy2", "Cy3", "Cy5"), condition = c("pool", "a", "b"))
+  )
+})

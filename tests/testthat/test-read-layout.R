@@ -217,3 +217,22 @@ test_that("no name in a file is run, as R or as a message's template", {
   file <- saved(c("spot,{stop('run')}", "a,100", "b,200", "c,{stop('run')}"))
   expect_fault(read_dige(file), "number", 4, 2)
 })
+
+test_that("a molecular weight is no image, and the summary fits the console", {
+  withr::local_options(cli.condition_width = 50)
+  file <- saved(cbind(wide_cells(), c("Mol. wt", 45000, 52000, 18000, 97000)))
+  said <- expect_message(x <- read_dige(file, small_design()))
+  expect_small_set(x)
+  lines <- strsplit(cli::ansi_strip(conditionMessage(said)), "\n")[[1]]
+  expect_lte(max(nchar(lines)), 50)
+})
+
+test_that("gels in a row above their dyes are refused, with a way out", {
+  cells <- rbind(c("", "g1", "", "g2", ""), wide_cells())
+  cells[2, -1] <- c("Cy3", "Cy5")
+  expect_fault(read_dige(saved(cells)), "duplicate", 2, 4, "columns = list")
+  columns <- list(volume = stats::setNames(2:5, colnames(small_volumes())))
+  expect_small_set(
+    read_quietly(saved(cells), small_design(), columns = columns)
+  )
+})

@@ -85,3 +85,9 @@ test_that("logarithms declared as volumes, or the reverse, name `scale`", {
     read_column(c("17.5", "15.25", "20.5")), class = "dige_warning_scale"
   )
 })
+
+test_that("a spreadsheet's errors are missing values in any language", {
+  errors <- c("#VALUE!", "#WERT!", "#VALEUR!", "#\u00a1DIV/0!", "#NOM?")
+  expect_true(all(is_missing_mark(errors)))
+  expect_false(any(is_missing_mark(c("#12", "#1!", "####", "-1"))))
+})
