@@ -5,7 +5,8 @@ find_confounding <- function(design, samples) {
   by_dye <- comparable_groups(design, "dye")
   if (length(by_dye) > 1) {
     return(rbind(
-      dye_confounding(samples, by_dye), find_gel_confounding(design, samples)
+      find_unmarked_standard(design), dye_confounding(samples, by_dye),
+      find_gel_confounding(design, samples)
     ))
   }
   rbind(
@@ -50,6 +51,22 @@ still_comparable <- function(groups) {
   paste0(
     "Differences can still be estimated between ",
     paste(vapply(groups, in_words, ""), collapse = ", and between "), "."
+  )
+}
+
+# A standard under another name, such as "IS" or "Pool 1", looks like conditions
+# that have Cy2 to themselves.
+find_unmarked_standard <- function(design) {
+  on_cy2 <- design$dye %in% "Cy2"
+  names <- unique(as.character(design$condition[on_cy2]))
+  if (any(is_standard(design)) || !all(design$gel %in% design$gel[on_cy2]) ||
+        any(names %in% design$condition[!on_cy2])) {
+    return(NULL)
+  }
+  finding(
+    "warning", "unmarked_standard", "No image is marked as the standard, but ",
+    "Cy2 carries only ", in_words(names), ". If that is the internal ",
+    "standard, give it the condition \"pool\"."
   )
 }
 

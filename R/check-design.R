@@ -13,6 +13,7 @@
 #' * `shared_sample`: a sample is listed under more than one condition.
 #' * `dye_confounded`: some differences between conditions cannot be estimated
 #'   once each dye has an effect of its own.
+#' * `unmarked_standard`: Cy2 seems to carry a standard under another name.
 #' * `gel_confounded`: some differences cannot be estimated within gels. They
 #'   rest on the standard, or on comparing one gel with another.
 #' * `dye_imbalance`: a condition has a dye on at least one image more, or one

@@ -29,6 +29,13 @@ test_that("confounding is named, with what can still be estimated", {
   )
 })
 
+test_that("a standard under another name is pointed out", {
+  design <- design_from("SAB", "SBA")
+  expect_identical(kinds_of(design)[1], "warning unmarked_standard")
+  expect_match(dige_check_design(design)$message[1], 'only "S". If .* "pool"')
+  expect_identical(kinds_of(design_from("AB", "AB")), "warning dye_confounded")
+})
+
 test_that("conditions are comparable when their difference adds no rank", {
   set.seed(1)
   for (run in 1:30) {
