@@ -67,7 +67,8 @@ check_late_settings <- function(given) {
 recorded_settings <- function(file, design, given) {
   steps <- c(
     if (!inherits(file, "DigeSet")) read_dige,
-    dige_filter, dige_normalize, dige_fit, dige_permute, dige_results
+    if (length(given$filter) > 0) dige_filter,
+    dige_normalize, dige_fit, dige_permute, dige_results
   )
   defaults <- unlist(lapply(steps, function(step) {
     Filter(is.atomic, as.list(formals(step)))

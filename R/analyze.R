@@ -19,6 +19,9 @@
 #' | [dige_depps()] | `cutoff` |
 #' | [dige_report()], [dige_pick_list()] | `fdr`, `min_fold`, `title`, `gel` |
 #'
+#' Spots are filtered only if a setting of the filter is given. Otherwise every
+#' spot has its row in the results, even one with no values.
+#'
 #' A `DigeSet` that is already normalised is not normalised again unless
 #' `method` is given. If no rearrangement changes the design's labels, the
 #' results come without FDR*, and a message says so.
@@ -107,7 +110,10 @@ run_steps <- function(file, design, given) {
       given$permute$sets, rownames(exprs(raw)), given$read$encoding
     )
   }
-  data <- run_step("dige_filter", raw, given$filter)
+  data <- raw
+  if (length(given$filter) > 0) {
+    data <- run_step("dige_filter", raw, given$filter)
+  }
   if (length(given$normalize) == 0 && length(normalizations_of(raw)) > 0) {
     dige_inform("Not normalising: the data are normalised already.", "auto")
   } else {

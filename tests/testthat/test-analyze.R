@@ -88,6 +88,15 @@ test_that("a design that cannot be permuted still gets its results", {
   expect_true(any(is.finite(analysis$results$p)))
 })
 
+test_that("a spot with no values keeps its row, unless a filter is set", {
+  empty <- remade(x, replace(exprs(x), row(exprs(x)) == 2, NA))
+  results <- analyze_quietly(empty, out = tempfile(), n = 5)$results
+  expect_identical(results$spot, rownames(x))
+  expect_true(is.na(results$p[2]) && !is.na(results$note[2]))
+  filtered <- analyze_quietly(empty, out = NULL, n = 0, min_gels = 1)
+  expect_false(rownames(x)[2] %in% filtered$results$spot)
+})
+
 test_that("normalised data are not normalised again", {
   normalized <- dige_normalize(x, "sc_quantile")
   analysis <- analyze_quietly(normalized, out = NULL, n = 0)
