@@ -30,7 +30,8 @@
 #' dige_ratio_summary(x, min_volume = c(0, 10000, 40000))
 #' @export
 dige_ratios <- function(x, of = "Cy3", to = "Cy5") {
-  ratio_table(x, image_pairs(x, of, to))
+  pairs <- image_pairs(x, of, to)
+  ratio_table(x, pairs)
 }
 
 #' @rdname dige_ratios

@@ -41,7 +41,8 @@ write_dige <- function(x, file, overwrite = FALSE) {
 #' @rdname write_dige
 #' @export
 write_design <- function(x, file, overwrite = FALSE) {
-  write_dige(pData(check_digeset(x)), file, overwrite)
+  check_digeset(x)
+  write_dige(pData(x), file, overwrite)
 }
 
 values_table <- function(x) {
