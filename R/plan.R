@@ -182,6 +182,12 @@ check_conditions <- function(conditions) {
       i = "Leave it out, and use {.code standard = TRUE}."
     ), "argument")
   }
+  if (anyDuplicated(fold_name(as_text(conditions)))) {
+    dige_abort(c(
+      "The conditions must differ by more than letter case or spacing.",
+      i = "{.fn read_dige} would take them as one."
+    ), "argument")
+  }
   as.character(conditions)
 }
 

@@ -121,7 +121,8 @@ read_design <- function(file, encoding, decimal) {
     nzchar(table$header), headings, paste0("column_", seq_along(headings))
   )
   empty <- vapply(columns, function(values) all(is.na(values)), NA)
-  list2DF(columns[!empty | headings == "condition"])
+  padding <- empty | is_padding(columns, table$header)
+  list2DF(columns[!padding | headings == "condition"])
 }
 
 # The first of `tables` with a row that `is_header`; NULL if there is none.

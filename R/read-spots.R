@@ -201,10 +201,7 @@ other_columns <- function(table, layout, decimal) {
     column_values(table, column, if (is.na(mark)) decimal else mark)
   })
   headings <- table$header[columns]
-  # With no heading, an empty column is padding and 1, 2, 3 is row numbers.
-  padding <- !nzchar(headings) & vapply(extras, function(values) {
-    all(is.na(values)) || identical(values, as.double(seq_along(values)))
-  }, NA)
+  padding <- is_padding(extras, headings)
   headings[!nzchar(headings)] <- paste0("column_", columns[!nzchar(headings)])
   reserved <- c(key_roles, "x", "y")
   names(extras) <- make.unique(c(reserved, headings), "_")[-seq_along(reserved)]
@@ -212,6 +209,13 @@ other_columns <- function(table, layout, decimal) {
     lapply(described, function(column) design_labels(table, column)),
     extras[!padding]
   )
+}
+
+# With no heading, an empty column is padding and 1, 2, 3 is row numbers.
+is_padding <- function(columns, headings) {
+  !nzchar(headings) & vapply(columns, function(values) {
+    all(is.na(values)) || identical(values, as.double(seq_along(values)))
+  }, NA)
 }
 
 describe_layout <- function(table, layout, decimal) {

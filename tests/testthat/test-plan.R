@@ -47,10 +47,11 @@ test_that("a plan is random, repeatable, and a design", {
   x <- simulate_dige(20, plan, missing = 0)
   volumes <- data.frame(spot = rownames(x), 2^exprs(x))
   write.csv(volumes, spots, row.names = FALSE)
-  write.csv(plan, saved, row.names = FALSE)
+  write.csv(plan, saved)
   for (design in list(plan, saved)) {
     read <- suppressMessages(read_dige(spots, design))
     expect_identical(read$sample, x$sample)
+    expect_setequal(names(pData(read)), c("image", names(plan)))
   }
 })
 
@@ -62,6 +63,7 @@ test_that("requests that cannot be met are refused", {
   refused <- list(
     list(), list(two), list("A", 3), list(c("A", "A"), 3), list(two, 1:3),
     list(c("A", "Pool"), 3), list(two, c(A = 3, C = 3)), list(two, NA),
+    list(c("a", "A"), 3),
     list(two, 3, dyes = "Cy3"), list(two, 3, sd = 1), list(two, 3, pilot = 1),
     list(two, data.frame(sample = 1:4, condition = c("A", "C"))),
     list(two, data.frame(sample = c(NA, 1:3), condition = two)),
