@@ -80,7 +80,7 @@ plot_gel <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1) {
     large_keys() +
     ggplot2::facet_wrap("contrast") +
     like_a_gel() +
-    ggplot2::labs(colour = NULL, caption = changed_caption(rule))
+    ggplot2::labs(colour = NULL, caption = changed_caption(rule, parts$fit))
 }
 
 like_a_gel <- function() {

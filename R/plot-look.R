@@ -95,11 +95,11 @@ match_names <- function(chosen, known, name = deparse(substitute(chosen))) {
   if (!is.atomic(chosen) || length(chosen) == 0) {
     refuse_argument(name, "one or more names", chosen)
   }
-  places <- match(unique(as.character(chosen)), known)
+  places <- match(unique(as_text(chosen)), as_text(known))
   if (anyNA(places)) {
     dige_abort(c(
       "{.arg {name}} names what the data do not have:
-       {.val {first_few(setdiff(chosen, known))}}.",
+       {.val {first_few(setdiff(as_text(chosen), as_text(known)))}}.",
       i = "They have {.val {first_few(known)}}."
     ), "argument")
   }

@@ -54,7 +54,7 @@ plot_volcano <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1,
       list(
         ggplot2::geom_point(columns(colour = "change"), size = size),
         change_scale(levels(rows$change)), large_keys(),
-        ggplot2::labs(caption = changed_caption(rule))
+        ggplot2::labs(caption = changed_caption(rule, parts$fit))
       )
     } else {
       set_points(rows, sets, size)
@@ -147,7 +147,11 @@ called_results <- function(results, contrasts, rule) {
   rows[order(abs(calls)), ]
 }
 
-changed_caption <- function(rule) paste0("Changed ", rule_in_words(rule), ".")
+changed_caption <- function(rule, fit) {
+  paste0("Changed ", rule_in_words(rule), ".", if (fit$model == "channels") {
+    "\nThe \"channels\" model understates that rate: go by FDR*."
+  })
+}
 
 change_scale <- function(levels, rest = faint_colour) {
   ggplot2::scale_colour_manual(

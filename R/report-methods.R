@@ -122,8 +122,9 @@ step_words <- list(
     regression, and scaled between gels {fodor}.",
   fodor_volume = "Log volumes were corrected for intensity bias by local
     regression, and scaled between gels {fodor}.",
-  kreil = "Each gel was calibrated by a variance-stabilising transformation
-    {huber}, and its log ratios were standardised {kreil}.",
+  kreil = "The samples' images were calibrated by a variance-stabilising
+    transformation {huber}, and each gel's log ratios were standardised
+    {kreil}.",
   loess_scale = "Each gel's log ratios were corrected for intensity bias by
     local regression, and scaled between gels {yang} {kultima}.",
   loess2d_scale = "Each gel's log ratios were corrected for spatial bias by

@@ -24,6 +24,15 @@ test_that("the volcano colours the changed spots, and marks the cut-offs", {
   expect_error(plot_volcano(x), class = "dige_error_argument")
 })
 
+test_that("colours that rest on the channels model's p-values carry a caveat", {
+  channels <- dige_fit(x, model = "channels")
+  for (plot in c(plot_volcano, plot_gel)) {
+    expect_match(plot(channels)$labels$caption, "understates")
+    default <- suppressMessages(dige_fit(x))
+    expect_false(grepl("understates", plot(default)$labels$caption))
+  }
+})
+
 test_that("sets are picked out by name or by their members", {
   for (chosen in list("set2", sets["set2"])) {
     plot <- plot_volcano(permuted, contrast, sets = chosen)

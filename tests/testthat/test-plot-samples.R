@@ -90,3 +90,11 @@ test_that("every plot of an awkward experiment draws, or says why not", {
     }
   }
 })
+
+test_that("a spot is found by its number, and by its name in any locale", {
+  known <- c("t\u00e2che", "100000")
+  expect_identical(match_names(1e5, known), 2L)
+  typed <- rawToChar(charToRaw(known[1]))
+  withr::local_locale(c(LC_CTYPE = "C"))
+  expect_identical(match_names(typed, known), 1L)
+})
