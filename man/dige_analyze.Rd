@@ -50,6 +50,9 @@ Give any of these in \code{...}, by name. Any other name is an error.\tabular{ll
 }
 
 
+Spots are filtered only if a setting of the filter is given. Otherwise every
+spot has its row in the results, even one with no values.
+
 A \code{DigeSet} that is already normalised is not normalised again unless
 \code{method} is given. If no rearrangement changes the design's labels, the
 results come without FDR*, and a message says so.

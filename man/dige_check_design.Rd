@@ -30,6 +30,7 @@ The kinds of finding are:
 \item \code{shared_sample}: a sample is listed under more than one condition.
 \item \code{dye_confounded}: some differences between conditions cannot be estimated
 once each dye has an effect of its own.
+\item \code{unmarked_standard}: Cy2 seems to carry a standard under another name.
 \item \code{gel_confounded}: some differences cannot be estimated within gels. They
 rest on the standard, or on comparing one gel with another.
 \item \code{dye_imbalance}: a condition has a dye on at least one image more, or one

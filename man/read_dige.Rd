@@ -115,9 +115,9 @@ sample. The condition \code{pool} or \code{standard}, in any letter case, marks 
 internal standard. Conditions keep their order of first appearance among the
 images, unless \code{condition} is a factor.
 
-Names match in any letter case, and \code{g01_Cy3} matches \verb{Gel 1 Cy3}. Conditions
-that differ only in case or spacing are taken as one, with a message; to keep
-them apart, make \code{condition} a factor.
+Names match in any letter case, and \code{g01_Cy3} matches \verb{Gel 1 Cy3.tif}.
+Conditions that differ only in case or spacing are taken as one, with a
+message; to keep them apart, make \code{condition} a factor.
 
 A design may instead have one row per gel, as papers print it, with the
 columns \code{Gel}, \code{Cy3}, \code{Cy5} and \code{Cy2}. Its cells are conditions. If they are
