@@ -90,6 +90,8 @@ test_that("tiny and huge spreads, and very few spots, follow limma", {
   for (spots in c(1, 2, 3, 30, 700)) {
     x <- independent_set(c("A", "B", "A"), spots, sd = 10^runif(spots, -2, 0.5))
     exprs(x)[1, 2] <- 40
+    # Unlike 3.54, which dige follows, later versions do not moderate two spots.
+    if (spots == 2 && limma::squeezeVar(1:2, 4)$df.prior == 0) next
     expect_same_tests(
       quiet_fit(x, model = "images"),
       reference_fit(exprs(x), cbind(1, c(0, 1, 0)), cbind(0:1))
