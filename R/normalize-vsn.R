@@ -57,9 +57,7 @@ normalize_kreil <- function(x, per_gel = FALSE, lts_quantile = 0.9,
 stabilise_groups <- function(x, groups, method, lts_quantile, min_spots) {
   check_number(lts_quantile, 0.5, 1)
   check_count(min_spots, 3)
-  if (x@scale == "ratio") {
-    lacking(method, "spot volumes, not ratios", "\"sc_quantile\"", "scale")
-  }
+  need_volumes(x, method)
   volumes <- signed_volumes(x)
   values <- exprs(x)
   doubtful <- integer()
@@ -84,6 +82,23 @@ stabilise_groups <- function(x, groups, method, lts_quantile, min_spots) {
     ), "not_multiplicative")
   }
   values
+}
+
+# Logs may be of volumes or of ratios. Only the latter lie about zero.
+need_volumes <- function(x, method) {
+  if (x@scale == "ratio") {
+    dige_abort(c(
+      "{method} needs spot volumes, but these data were read as ratios.",
+      i = "Use \"sc_quantile\" instead."
+    ), "scale")
+  }
+  if (x@scale != "volume" &&
+        isTRUE(abs(stats::median(exprs(x), na.rm = TRUE)) < 1)) {
+    dige_warn(c(
+      "{method} needs spot volumes, but these values look like log ratios.",
+      i = "If they are, use \"sc_quantile\" instead."
+    ), "scale")
+  }
 }
 
 # The current volumes; and the negative ones as read, if the others still are.

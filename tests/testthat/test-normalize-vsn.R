@@ -82,7 +82,7 @@ test_that("refusals name the count, the image or the cause", {
   expect_error(vsn_values(few, per_gel = TRUE), "per_gel = FALSE")
   expect_error(dige_normalize(few, "kreil"), class = "dige_error_dyes")
   ratios <- DigeSet(abs(volumes / volumes[, 1]), scale = "ratio")
-  expect_error(vsn_values(ratios), "not ratios")
+  expect_error(vsn_values(ratios), "read as ratios")
 })
 
 test_that("it converges whatever the shape of the noise", {
@@ -115,4 +115,15 @@ test_that("a negative volume does not bring back a spot that was filtered", {
   x <- suppressMessages(dige_filter(x, min_volume = 1000))
   found <- exprs(dige_normalize(x, "vsn"))[1:2, 1:2]
   expect_identical(unname(rowSums(is.na(found))), c(2, 0))
+})
+
+test_that("log ratios bring a warning, and log volumes do not", {
+  set.seed(10)
+  x <- simulate_dige(150, "same_sample", missing = 0)
+  logs <- function(values) DigeSet(values, pData(x), scale = "log2")
+  expect_silent(dige_normalize(logs(exprs(x)), "vsn"))
+  expect_warning(
+    dige_normalize(logs(exprs(x) - median(exprs(x))), "vsn"),
+    "log ratios", class = "dige_warning_scale"
+  )
 })
