@@ -1,193 +1,203 @@
-//! Squared distances from a target to the other spots, by their place among the
-//! [`Donors`]. A spot that cannot be a donor gets NaN.
+//! Squared distances from a target to the listed spots.
+//!
+//! Over a partial overlap, a sum is divided by the number of shared columns, so
+//! that spots with different overlaps compare. A spot that shares none gets NaN.
 
 use ndarray::ArrayView2;
 
 use super::Distance;
-use super::donors::{Donors, MISSING, PACKS, Strip, Target, lane};
+use super::donors::{Donors, Overlap, Target};
 use crate::cholesky::Cholesky;
-use crate::simd::{LANES, Lanes, Select, Simd, SimdBase, SimdFloat, vectorized};
+use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, vectorized};
 use crate::{Error, Result};
 
-type Sums<S> = [Lanes<S>; PACKS];
+/// The packs of spots that are whitened together, so that their steps overlap.
+const PACKS: usize = 4;
 
-/// Distances over all of the target's columns. A missing value makes the sum NaN,
-/// which rules out the spots that lack one of them.
-pub fn to_full_donors(
+/// Fills `out` with a distance for each of `rows`.
+pub fn measure(
     donors: &Donors,
     target: &Target,
-    distance: Distance,
-    out: &mut Vec<Strip>,
+    rows: &[usize],
+    (distance, overlap): (Distance, Overlap),
+    out: &mut Vec<f64>,
 ) -> Result<()> {
-    let observed = &target.observed;
-    let tiles = donors.tiles_with_more_than(observed.len());
-    match distance {
-        Distance::Euclidean => vectorized!(simd => for tile in tiles {
-            out.push(stored(euclidean(simd, tile, observed)));
-        }),
-        Distance::Chebyshev => vectorized!(simd => for tile in tiles {
-            out.push(stored(chebyshev(simd, tile, observed, observed.len())));
-        }),
-        Distance::Mahalanobis(covariance) => {
-            let factor = factor_over(covariance, observed)?;
-            let mut whitened = Vec::with_capacity(observed.len());
-            vectorized!(simd => for tile in tiles {
-                out.push(stored(mahalanobis(simd, tile, observed, &factor, &mut whitened)));
+    out.clear();
+    match (distance, overlap) {
+        (Distance::Mahalanobis(covariance), Overlap::Full) => {
+            let factor = factor_over(covariance, &target.observed)?;
+            let mut whitened = Vec::with_capacity(target.observed.len());
+            vectorized!(simd => for rows in rows.chunks(PACKS * LANES) {
+                for sum in mahalanobis(simd, donors, target, rows, &factor, &mut whitened) {
+                    out.extend(sum.to_array());
+                }
             });
         }
-    }
-    Ok(())
-}
-
-/// Distances over the columns that each spot shares with the target. A sum is
-/// divided by their number, so that spots with different overlaps compare.
-pub fn to_any_donor(
-    donors: &Donors,
-    target: &Target,
-    distance: Distance,
-    out: &mut Vec<Strip>,
-) -> Result<()> {
-    let observed = &target.observed;
-    let tiles = donors.tiles_with_more_than(1);
-    match distance {
-        Distance::Euclidean => vectorized!(simd => for tile in tiles {
-            out.push(stored(mean_square(simd, tile, observed)));
-        }),
-        Distance::Chebyshev => vectorized!(simd => for tile in tiles {
-            out.push(stored(chebyshev(simd, tile, observed, 1)));
-        }),
-        Distance::Mahalanobis(covariance) => {
-            for tile in tiles {
-                out.push(mean_whitened_square(tile, target, covariance)?);
+        (Distance::Mahalanobis(covariance), Overlap::Partial) => {
+            for &row in rows {
+                out.push(mean_whitened_square(donors, target, row, covariance)?);
             }
         }
+        (Distance::Euclidean, Overlap::Full) => {
+            vectorized!(simd => for rows in rows.chunks(LANES) {
+                let sums = fold_gaps::<_, Squares>(simd, donors, target, rows, Overlap::Full);
+                out.extend(sums.to_array());
+            });
+        }
+        (Distance::Euclidean, Overlap::Partial) => {
+            vectorized!(simd => for rows in rows.chunks(LANES) {
+                let sums = fold_gaps::<_, Squares>(simd, donors, target, rows, overlap);
+                let counts = fold_gaps::<_, Count>(simd, donors, target, rows, overlap);
+                out.extend((sums / counts).to_array());
+            });
+        }
+        (Distance::Chebyshev, _) => vectorized!(simd => for rows in rows.chunks(LANES) {
+            let largest = fold_gaps::<_, Largest>(simd, donors, target, rows, overlap);
+            let unknown = Lanes::splat(simd, f64::NAN);
+            out.extend(largest.simd_ge(0.0).select(largest * largest, unknown).to_array());
+        }),
     }
+    out.truncate(rows.len());
     Ok(())
 }
 
-#[inline(always)]
-fn stored<S: Simd>(sums: Sums<S>) -> Strip {
-    let mut strip = MISSING;
-    for pack in 0..PACKS {
-        strip[pack].store(sums[pack]);
+/// A summary of the differences between two spots.
+trait Fold {
+    /// Its value where they share no column.
+    const EMPTY: f64 = 0.0;
+
+    fn step<S: Simd>(total: Lanes<S>, gap: Lanes<S>) -> Lanes<S>;
+
+    #[inline(always)]
+    fn merge<S: Simd>(one: Lanes<S>, other: Lanes<S>) -> Lanes<S> {
+        one + other
     }
-    strip
 }
 
-#[inline(always)]
-fn euclidean<S: Simd>(simd: S, tile: &[Strip], observed: &[(usize, f64)]) -> Sums<S> {
-    let mut sums = [Lanes::splat(simd, 0.0); PACKS];
-    for &(column, value) in observed {
-        let strip = &tile[column];
-        for pack in 0..PACKS {
-            let gap = strip[pack].load(simd) - value;
-            sums[pack] = gap.mul_add(gap, sums[pack]);
-        }
+struct Squares;
+struct Count;
+struct Largest;
+
+impl Fold for Squares {
+    #[inline(always)]
+    fn step<S: Simd>(total: Lanes<S>, gap: Lanes<S>) -> Lanes<S> {
+        gap.mul_add(gap, total)
     }
-    sums
 }
 
-#[inline(always)]
-fn mean_square<S: Simd>(simd: S, tile: &[Strip], observed: &[(usize, f64)]) -> Sums<S> {
-    let mut sums = [Lanes::splat(simd, 0.0); PACKS];
-    let mut counts = sums;
-    for &(column, value) in observed {
-        let strip = &tile[column];
-        for pack in 0..PACKS {
-            let gap = strip[pack].load(simd) - value;
-            let shared = gap.simd_eq(gap);
-            sums[pack] = shared.select(gap.mul_add(gap, sums[pack]), sums[pack]);
-            counts[pack] = shared.select(counts[pack] + 1.0, counts[pack]);
-        }
+impl Fold for Count {
+    #[inline(always)]
+    fn step<S: Simd>(total: Lanes<S>, _: Lanes<S>) -> Lanes<S> {
+        total + 1.0
     }
-    for pack in 0..PACKS {
-        sums[pack] /= counts[pack];
-    }
-    sums
 }
 
-/// NaN for a spot that shares fewer than `needed` columns.
+impl Fold for Largest {
+    const EMPTY: f64 = -1.0;
+
+    #[inline(always)]
+    fn step<S: Simd>(total: Lanes<S>, gap: Lanes<S>) -> Lanes<S> {
+        total.max(gap.abs())
+    }
+
+    #[inline(always)]
+    fn merge<S: Simd>(one: Lanes<S>, other: Lanes<S>) -> Lanes<S> {
+        one.max(other)
+    }
+}
+
+/// Folds over the columns that each of up to eight spots shares with the target.
 #[inline(always)]
-fn chebyshev<S: Simd>(
+fn fold_gaps<S: Simd, F: Fold>(
     simd: S,
-    tile: &[Strip],
-    observed: &[(usize, f64)],
-    needed: usize,
-) -> Sums<S> {
-    let mut largest = [Lanes::splat(simd, 0.0); PACKS];
-    let mut counts = largest;
-    for &(column, value) in observed {
-        let strip = &tile[column];
-        for pack in 0..PACKS {
-            let gap = (strip[pack].load(simd) - value).abs();
-            largest[pack] = gap.simd_gt(largest[pack]).select(gap, largest[pack]);
-            counts[pack] = gap.is_nan().select(counts[pack], counts[pack] + 1.0);
+    donors: &Donors,
+    target: &Target,
+    rows: &[usize],
+    overlap: Overlap,
+) -> Lanes<S> {
+    let own = donors.row(target.row);
+    let mut others = [own; LANES];
+    for (lane, other) in others.iter_mut().enumerate() {
+        *other = donors.row(rows[lane.min(rows.len() - 1)]);
+    }
+    let mut totals = [Lanes::splat(simd, F::EMPTY); LANES];
+    for (pack, own) in own.iter().enumerate() {
+        let own = own.load(simd);
+        for (total, other) in totals.iter_mut().zip(others) {
+            let gap = other[pack].load(simd) - own;
+            let known = if overlap == Overlap::Full { own } else { gap };
+            *total = known.simd_eq(known).select(F::step(*total, gap), *total);
         }
     }
-    for pack in 0..PACKS {
-        let enough = counts[pack].simd_ge(needed as f64);
-        largest[pack] = enough.select(largest[pack] * largest[pack], Lanes::splat(simd, f64::NAN));
+    // Merging neighbouring lanes three times leaves each spot's total in its lane.
+    for half in [4, 2, 1] {
+        for index in 0..half {
+            let (one, other) = (totals[2 * index], totals[2 * index + 1]);
+            totals[index] = F::merge::<S>(one.unzip_low(other), one.unzip_high(other));
+        }
     }
-    largest
+    totals[0]
 }
 
 /// The squared length of L⁻¹ (donor - target), by forward substitution.
 #[inline(always)]
 fn mahalanobis<S: Simd>(
     simd: S,
-    tile: &[Strip],
-    observed: &[(usize, f64)],
+    donors: &Donors,
+    target: &Target,
+    rows: &[usize],
     factor: &Cholesky,
-    whitened: &mut Vec<Strip>,
-) -> Sums<S> {
-    let mut sums = [Lanes::splat(simd, 0.0); PACKS];
-    whitened.clear();
-    for (row, &(column, value)) in observed.iter().enumerate() {
-        let (left, diagonal) = factor.row(row);
-        let mut gaps = sums;
-        for pack in 0..PACKS {
-            gaps[pack] = tile[column][pack].load(simd) - value;
+    whitened: &mut Vec<[Pack; PACKS]>,
+) -> [Lanes<S>; PACKS] {
+    whitened.resize(target.observed.len(), Default::default());
+    for (place, &row) in rows.iter().enumerate() {
+        for (strip, &column) in whitened.iter_mut().zip(&target.observed) {
+            strip[place / LANES].0[place % LANES] = donors.value(row, column);
         }
-        for (earlier, &entry) in whitened.iter().zip(left) {
-            for pack in 0..PACKS {
-                gaps[pack] = earlier[pack].load(simd).mul_add(-entry, gaps[pack]);
+    }
+    let mut sums = [Lanes::splat(simd, 0.0); PACKS];
+    for (step, &column) in target.observed.iter().enumerate() {
+        let (left, diagonal) = factor.row(step);
+        let mut gaps = sums;
+        for (gap, pack) in gaps.iter_mut().zip(&whitened[step]) {
+            *gap = pack.load(simd) - donors.value(target.row, column);
+        }
+        for (earlier, &entry) in whitened[..step].iter().zip(left) {
+            for (gap, pack) in gaps.iter_mut().zip(earlier) {
+                *gap = pack.load(simd).mul_add(-entry, *gap);
             }
         }
-        for pack in 0..PACKS {
-            gaps[pack] *= diagonal.recip();
-            sums[pack] = gaps[pack].mul_add(gaps[pack], sums[pack]);
+        for ((sum, gap), pack) in sums.iter_mut().zip(gaps).zip(&mut whitened[step]) {
+            let gap = gap * diagonal.recip();
+            *sum = gap.mul_add(gap, *sum);
+            pack.store(gap);
         }
-        whitened.push(stored(gaps));
     }
     sums
 }
 
 /// Each spot shares other columns with the target, so has a factor of its own.
 fn mean_whitened_square(
-    tile: &[Strip],
+    donors: &Donors,
     target: &Target,
+    row: usize,
     covariance: ArrayView2<f64>,
-) -> Result<Strip> {
-    let mut out = MISSING;
-    let (mut shared, mut gaps) = (Vec::new(), Vec::new());
-    for place in 0..PACKS * LANES {
-        let has = |column: usize| !lane(&tile[column], place).is_nan();
-        if !target.missing.iter().any(|&column| has(column)) {
-            continue;
-        }
-        shared.clear();
-        shared.extend(target.observed.iter().filter(|&&(column, _)| has(column)));
-        gaps.clear();
-        gaps.extend((shared.iter()).map(|&(column, value)| lane(&tile[column], place) - value));
-        factor_over(covariance, &shared)?.whiten(&mut gaps);
-        let squares: f64 = gaps.iter().map(|gap| gap * gap).sum();
-        out[place / LANES].0[place % LANES] = squares / gaps.len() as f64;
-    }
-    Ok(out)
+) -> Result<f64> {
+    let (shared, mut gaps): (Vec<usize>, Vec<f64>) = (target.observed.iter())
+        .map(|&column| {
+            (
+                column,
+                donors.value(row, column) - donors.value(target.row, column),
+            )
+        })
+        .filter(|(_, gap)| !gap.is_nan())
+        .unzip();
+    factor_over(covariance, &shared)?.whiten(&mut gaps);
+    Ok(gaps.iter().map(|gap| gap * gap).sum::<f64>() / gaps.len() as f64)
 }
 
-fn factor_over(covariance: ArrayView2<f64>, cells: &[(usize, f64)]) -> Result<Cholesky> {
-    Cholesky::new(cells.len(), |i, j| covariance[[cells[i].0, cells[j].0]]).ok_or(
+fn factor_over(covariance: ArrayView2<f64>, columns: &[usize]) -> Result<Cholesky> {
+    Cholesky::new(columns.len(), |i, j| covariance[[columns[i], columns[j]]]).ok_or(
         Error::Degenerate {
             what: "the Mahalanobis distance",
         },

@@ -10,21 +10,23 @@ use ndarray::ArrayView2;
 use rayon::prelude::*;
 
 use crate::error::check_len;
-use crate::order::median;
+use crate::simd::{LANES, Pack};
 use crate::{Error, Result};
 
 mod distance;
 mod donors;
+mod estimate;
 mod ranking;
 
 #[cfg(test)]
 mod tests;
 
-use donors::{Donors, Target};
-use ranking::{Neighbour, Ranking};
+use donors::{Donors, Overlap, Target};
+use estimate::estimate;
+use ranking::Ranking;
 
 /// The targets in one parallel task.
-const TARGETS_PER_TASK: usize = 32;
+const TARGETS_PER_TASK: usize = 64;
 
 /// How far apart two spots are.
 #[derive(Debug, Clone, Copy)]
@@ -91,6 +93,9 @@ pub fn impute(
             value: 0.0,
         });
     }
+    if values.is_empty() || rules.is_empty() {
+        return Ok(Imputed::default());
+    }
     let donors = Donors::new(values);
     let targets: Vec<usize> = targets.take_while(|&row| row < rows).collect();
     let parts = targets.par_chunks(TARGETS_PER_TASK).map(|run| {
@@ -98,13 +103,15 @@ pub fn impute(
         run.iter().try_for_each(|&row| search.fill(row))?;
         Ok(search.out)
     });
-    let mut all = Imputed::default();
-    for part in parts.collect::<Result<Vec<Imputed>>>()? {
-        all.cells.extend(part.cells);
-        all.estimates.extend(part.estimates);
-        all.partial += part.partial;
-    }
-    Ok(all)
+    let parts = parts.collect::<Result<Vec<Imputed>>>()?;
+    let (cells, estimates): (Vec<_>, Vec<_>) = (parts.iter())
+        .map(|part| (part.cells.as_slice(), part.estimates.as_slice()))
+        .unzip();
+    Ok(Imputed {
+        cells: cells.concat(),
+        estimates: estimates.concat(),
+        partial: parts.iter().map(|part| part.partial).sum(),
+    })
 }
 
 /// One task's buffers and results.
@@ -114,7 +121,8 @@ struct Search<'a, 'b> {
     rules: &'a [Rule],
     target: Target,
     ranking: Ranking,
-    nearest: Vec<Neighbour>,
+    /// For each rule, the estimates in one pack of columns.
+    estimates: Vec<Pack>,
     scratch: Vec<f64>,
     out: Imputed,
 }
@@ -127,7 +135,7 @@ impl<'a, 'b> Search<'a, 'b> {
             rules,
             target: Target::default(),
             ranking: Ranking::default(),
-            nearest: Vec::new(),
+            estimates: vec![Pack::default(); rules.len()],
             scratch: Vec::new(),
             out: Imputed::default(),
         }
@@ -135,67 +143,44 @@ impl<'a, 'b> Search<'a, 'b> {
 
     fn fill(&mut self, row: usize) -> Result<()> {
         self.donors.describe(row, &mut self.target);
-        if self.target.observed.is_empty() || self.target.missing.is_empty() {
-            return Ok(());
-        }
-        distance::to_full_donors(
-            self.donors,
-            &self.target,
-            self.distance,
-            self.ranking.reset(),
-        )?;
-        self.estimate_missing(row);
-        if !self.target.missing.is_empty() {
-            let distances = self.ranking.reset();
-            distance::to_any_donor(self.donors, &self.target, self.distance, distances)?;
-            self.out.partial += self.estimate_missing(row);
+        for overlap in [Overlap::Full, Overlap::Partial] {
+            if self.target.observed.is_empty() || self.target.missing.is_empty() {
+                break;
+            }
+            self.ranking
+                .start(self.donors, &self.target, self.distance, overlap)?;
+            let before = self.target.missing.len();
+            self.estimate_missing();
+            if overlap == Overlap::Partial {
+                self.out.partial += before - self.target.missing.len();
+            }
         }
         Ok(())
     }
 
-    /// Estimates each missing cell that has a ranked donor, strikes it from the
-    /// target, and says how many there were.
-    fn estimate_missing(&mut self, row: usize) -> usize {
-        let most = self.rules.iter().map(|rule| rule.k).max().unwrap_or(0);
-        let before = self.target.missing.len();
-        self.target.missing.retain(|&column| {
-            self.ranking
-                .nearest(self.donors, column, most, &mut self.nearest);
-            if self.nearest.is_empty() {
-                return true;
+    /// Estimates each missing cell that has a ranked donor, and strikes it from the
+    /// target.
+    fn estimate_missing(&mut self) {
+        let (donors, ranking) = (self.donors, &mut self.ranking);
+        let mut left = Vec::new();
+        for columns in self.target.missing.chunk_by(|a, b| a / LANES == b / LANES) {
+            for (&rule, out) in self.rules.iter().zip(&mut self.estimates) {
+                *out = estimate(donors, ranking, columns, rule, &mut self.scratch);
             }
-            self.out.cells.push(row + column * self.donors.len());
-            for rule in self.rules {
-                let used = &self.nearest[..rule.k.min(self.nearest.len())];
-                let estimate = rule.estimator.combine(used, &mut self.scratch);
-                self.out.estimates.push(estimate * self.donors.unit);
-            }
-            false
-        });
-        before - self.target.missing.len()
-    }
-}
-
-impl Estimator {
-    /// `donors` is not empty, and runs from the nearest.
-    fn combine(self, donors: &[Neighbour], scratch: &mut Vec<f64>) -> f64 {
-        let mean = |donors: &[Neighbour]| {
-            donors.iter().map(|donor| donor.value).sum::<f64>() / donors.len() as f64
-        };
-        match self {
-            Self::Mean => mean(donors),
-            Self::Weighted if donors[0].weight.is_infinite() => {
-                mean(&donors[..donors.partition_point(|donor| donor.weight.is_infinite())])
-            }
-            Self::Weighted => {
-                let total: f64 = donors.iter().map(|donor| donor.weight * donor.value).sum();
-                total / donors.iter().map(|donor| donor.weight).sum::<f64>()
-            }
-            Self::Median => {
-                scratch.clear();
-                scratch.extend(donors.iter().map(|donor| donor.value));
-                median(scratch)
+            for &column in columns {
+                if self.estimates[0].0[column % LANES].is_nan() {
+                    left.push(column);
+                    continue;
+                }
+                self.out.cells.push(self.target.row + column * donors.spots);
+                for pack in &self.estimates {
+                    self.out
+                        .estimates
+                        .push(pack.0[column % LANES] * donors.unit);
+                }
             }
         }
+        self.target.missing.clear();
+        self.target.missing.extend(left);
     }
 }

@@ -1,116 +1,167 @@
 //! The donors in order of distance, sorted only as far as they are needed.
 //!
-//! Sorting would cost more than the distances do. But the least distance in each of
-//! the 64 cells of a strip, over all tiles, is cheap, and at least n donors lie
-//! within the nth smallest of those. That gives bands of distance, each of which is
-//! sifted out and sorted when the one before runs short.
+//! Sorting would cost more than the distances do. But the least of every 32nd
+//! distance is cheap, and at least n donors lie within the nth smallest of those 32
+//! minima. That gives bands of distance, each of which is sifted out and sorted when
+//! the one before runs short.
 
-use super::donors::{Donors, PACKS, SPOTS, Strip};
+use super::Distance;
+use super::distance::measure;
+use super::donors::{Donors, Overlap, Target, WORD, list_members};
+use crate::Result;
 use crate::simd::{LANES, Lanes, Select, Simd, SimdBase, SimdMask, vectorized};
 
-/// A donor for one cell.
-#[derive(Debug, Clone, Copy, Default)]
+/// Up to this many keys are sorted faster by counting, which has no branches.
+const MOST_COUNTED: usize = 128;
+/// The keys whose ranks are counted in one sweep.
+const SWEEP: usize = 4 * LANES;
+
+#[derive(Debug, Clone, Copy)]
 pub struct Neighbour {
-    pub value: f64,
+    pub row: usize,
     /// 1 / distance.
     pub weight: f64,
 }
 
 #[derive(Default)]
 pub struct Ranking {
-    /// Squared distances, by place.
-    distances: Vec<Strip>,
+    /// The spots that can be donors.
+    rows: Vec<usize>,
+    /// Their squared distances, padded with NaN to whole words.
+    distances: Vec<f64>,
     /// The limits of the bands not yet ranked, from the farthest.
     limits: Vec<f64>,
-    /// The limit of the last band ranked; None before the first.
-    reached: Option<f64>,
-    /// A band, as (bits of the squared distance, place).
-    band: Vec<(u64, usize)>,
-    /// (place, 1 / distance), from the nearest.
-    ranked: Vec<(usize, f64)>,
+    /// The limit of the last band ranked.
+    reached: f64,
+    /// From the nearest.
+    ranked: Vec<Neighbour>,
+    // Working memory.
+    set: Vec<u64>,
+    band: Vec<usize>,
+    keys: Vec<f64>,
+    order: Vec<usize>,
 }
 
 impl Ranking {
-    /// Forgets the last target, and gives the buffer for the next one's distances.
-    pub fn reset(&mut self) -> &mut Vec<Strip> {
-        self.reached = None;
+    /// Forgets the last target, and measures the distances from this one.
+    pub fn start(
+        &mut self,
+        donors: &Donors,
+        target: &Target,
+        distance: Distance,
+        overlap: Overlap,
+    ) -> Result<()> {
+        vectorized!(simd => {
+            donors.eligible(simd, target, overlap, &mut self.set);
+            list_members(&self.set, &mut self.rows);
+        });
+        measure(
+            donors,
+            target,
+            &self.rows,
+            (distance, overlap),
+            &mut self.distances,
+        )?;
+        self.distances
+            .resize(self.rows.len().next_multiple_of(WORD), f64::NAN);
+        vectorized!(simd => self.choose_limits(simd));
+        self.reached = -1.0;
         self.ranked.clear();
-        self.distances.clear();
-        &mut self.distances
+        Ok(())
     }
 
-    /// Fills `out` with up to `k` nearest donors that have a value in `column`.
-    pub fn nearest(&mut self, donors: &Donors, column: usize, k: usize, out: &mut Vec<Neighbour>) {
-        let k = k.min(donors.len());
-        out.resize(k, Neighbour::default());
-        let (mut found, mut next) = (0, 0);
-        while found < k {
-            if let Some(&(place, weight)) = self.ranked.get(next) {
-                let value = donors.value(place, column);
-                out[found] = Neighbour { value, weight };
-                found += usize::from(!value.is_nan());
-                next += 1;
-            } else if !self.rank_next_band(donors) {
-                break;
+    /// Some donors in order, from this rank on; none if there are no more.
+    #[inline(always)]
+    pub fn onward(&mut self, rank: usize) -> &[Neighbour] {
+        if rank >= self.ranked.len() {
+            self.rank_as_far_as(rank);
+        }
+        self.ranked.get(rank..).unwrap_or(&[])
+    }
+
+    #[inline(never)]
+    fn rank_as_far_as(&mut self, rank: usize) {
+        while rank >= self.ranked.len()
+            && let Some(limit) = self.limits.pop()
+        {
+            vectorized!(simd => self.rank_band(simd, limit));
+        }
+    }
+
+    #[inline(always)]
+    fn choose_limits<S: Simd>(&mut self, simd: S) {
+        let mut least = [Lanes::splat(simd, f64::MAX); SWEEP / LANES];
+        for run in self.distances.as_chunks::<SWEEP>().0 {
+            for (least, pack) in least.iter_mut().zip(run.as_chunks().0) {
+                let own = Lanes::load_array_ref(simd, pack);
+                *least = own.simd_lt(*least).select(own, *least);
             }
         }
-        out.truncate(found);
+        self.keys.clear();
+        for least in least {
+            self.keys.extend(least.to_array());
+        }
+        sort(simd, &self.keys, &mut self.order);
+        self.limits.clear();
+        self.limits.push(f64::MAX);
+        for rank in [SWEEP - 1, SWEEP * 7 / 8, SWEEP * 9 / 16] {
+            self.limits.push(self.keys[self.order[rank]]);
+        }
     }
 
-    /// False if there is none left.
-    fn rank_next_band(&mut self, donors: &Donors) -> bool {
-        if self.reached.is_none() {
-            let mut least = vectorized!(simd => least_by_cell(simd, &self.distances));
-            least.select_nth_unstable(SPOTS / 3);
-            let farthest = least.iter().copied().fold(0, u64::max);
-            self.limits.clear();
-            self.limits.push(f64::MAX);
-            self.limits
-                .extend([farthest, least[SPOTS / 3]].map(f64::from_bits));
+    /// Ranks the donors beyond the last band and up to `limit`.
+    #[inline(always)]
+    fn rank_band<S: Simd>(&mut self, simd: S, limit: f64) {
+        let from = std::mem::replace(&mut self.reached, limit);
+        self.set.clear();
+        for word in self.distances.as_chunks::<WORD>().0 {
+            let mut inside = 0;
+            for (index, pack) in word.as_chunks().0.iter().enumerate() {
+                let own = Lanes::load_array_ref(simd, pack);
+                inside |= (own.simd_gt(from) & own.simd_le(limit)).to_bitmask() << (index * LANES);
+            }
+            self.set.push(inside);
         }
-        let Some(limit) = self.limits.pop() else {
-            return false;
-        };
-        let from = self.reached.replace(limit).unwrap_or(-1.0);
-        self.band.clear();
-        vectorized!(simd => sift(simd, &self.distances, from, limit, &mut self.band));
-        self.band.sort_unstable_by_key(|&(bits, _)| bits);
-        for ties in self.band.chunk_by_mut(|one, other| one.0 == other.0) {
-            ties.sort_unstable_by_key(|&(_, place)| donors.rows[place]);
-        }
-        self.ranked.extend(
-            (self.band.iter()).map(|&(bits, place)| (place, f64::from_bits(bits).sqrt().recip())),
-        );
-        true
+        list_members(&self.set, &mut self.band);
+        self.keys.clear();
+        self.keys
+            .extend(self.band.iter().map(|&place| self.distances[place]));
+        sort(simd, &self.keys, &mut self.order);
+        self.ranked
+            .extend(self.order.iter().map(|&index| Neighbour {
+                row: self.rows[self.band[index]],
+                weight: self.keys[index].sqrt().recip(),
+            }));
     }
 }
 
-/// As bits, which order positive doubles as their values do.
+/// Fills `order` with the indices of the keys, from the lowest. Ties keep their order.
 #[inline(always)]
-fn least_by_cell<S: Simd>(simd: S, distances: &[Strip]) -> [u64; SPOTS] {
-    let mut least = [Lanes::splat(simd, f64::MAX); PACKS];
-    for strip in distances {
-        for pack in 0..PACKS {
-            let own = strip[pack].load(simd);
-            least[pack] = own.simd_lt(least[pack]).select(own, least[pack]);
-        }
+fn sort<S: Simd>(simd: S, keys: &[f64], order: &mut Vec<usize>) {
+    order.clear();
+    order.extend(0..keys.len());
+    if keys.len() > MOST_COUNTED {
+        return order.sort_by(|&one, &other| keys[one].total_cmp(&keys[other]));
     }
-    std::array::from_fn(|cell| least[cell / LANES][cell % LANES].to_bits())
-}
-
-/// Lists the distances above `from` and up to `to`.
-#[inline(always)]
-fn sift<S: Simd>(simd: S, distances: &[Strip], from: f64, to: f64, band: &mut Vec<(u64, usize)>) {
-    for (tile, strip) in distances.iter().enumerate() {
-        let mut inside = 0;
-        for (index, pack) in strip.iter().enumerate() {
-            let own = pack.load(simd);
-            inside |= (own.simd_gt(from) & own.simd_le(to)).to_bitmask() << (index * LANES);
+    let order = order.as_mut_slice();
+    let mut ties = [0_u8; MOST_COUNTED];
+    for (sweep, own) in keys.chunks(SWEEP).enumerate() {
+        let mut padded = [0.0; SWEEP];
+        padded[..own.len()].copy_from_slice(own);
+        let mut lower = [Lanes::splat(simd, 0.0); SWEEP / LANES];
+        for &key in keys {
+            for (lower, pack) in lower.iter_mut().zip(padded.as_chunks().0) {
+                let above = Lanes::load_array_ref(simd, pack).simd_gt(key);
+                *lower = above.select(*lower + 1.0, *lower);
+            }
         }
-        while inside != 0 {
-            let place = tile * SPOTS + inside.trailing_zeros() as usize;
-            band.push((super::donors::lane(strip, place).to_bits(), place));
-            inside &= inside - 1;
+        for (lower, pack) in lower.iter().zip(padded.as_chunks_mut().0) {
+            lower.store_array(pack);
+        }
+        for (index, &lower) in padded[..own.len()].iter().enumerate() {
+            let lower = usize::from(lower as u8);
+            order[lower + usize::from(ties[lower])] = sweep * SWEEP + index;
+            ties[lower] += 1;
         }
     }
 }
