@@ -60,7 +60,7 @@ dye_surfaces <- function(x, span = NULL, method = '"sc2d"') {
   gel <- rep(seq_along(gels), lengths(gels))
   differences <- wanted - complete_means(values, gels)[, gel]
   dimnames(differences) <- list(NULL, names(gels)[gel])
-  at <- lapply(image_positions(x), some_columns, images)
+  at <- lapply(image_positions(x, detected = TRUE), some_columns, images)
   surfaces <- spot_surfaces(at, differences, span, method, wanted)
   # Images that were left out take a column of zeros.
   column <- match(seq_len(ncol(values)), images, nomatch = length(images) + 1L)
@@ -73,6 +73,7 @@ dye_surfaces <- function(x, span = NULL, method = '"sc2d"') {
 # Each spot's mean over each set of columns; NA unless it is in all of them.
 # rowMeans() is several times slower on missing values.
 complete_means <- function(values, sets) {
+  dimnames(values) <- NULL
   means <- vapply(sets, function(columns) {
     Reduce(`+`, lapply(columns, function(j) values[, j])) / length(columns)
   }, numeric(nrow(values)), USE.NAMES = FALSE)
@@ -96,15 +97,20 @@ spot_surfaces <- function(at, values, span = NULL, method = "A loess surface",
 }
 
 # The spots' positions on every image: matrices `x` and `y`, like exprs(x).
-image_positions <- function(x) {
+# With `detected`, a cell without a value may be left without a position.
+image_positions <- function(x, detected = FALSE) {
   spots <- fData(x)
+  spared <- if (detected) is.na(exprs(x)) else FALSE
   lapply(c(x = "x", y = "y"), function(axis) {
     own <- x@assayData[[axis]]
     master <- as.double(spots[[axis]])
     if (is.null(own)) {
       return(matrix(master, length(master), length(x$gel)))
     }
-    unknown <- which(is.na(own))
+    unknown <- which(is.na(own) > spared)
+    if (length(unknown) == 0) {
+      return(own)
+    }
     replace(own, unknown, master[(unknown - 1L) %% length(master) + 1L])
   })
 }
