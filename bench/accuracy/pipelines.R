@@ -3,6 +3,7 @@
 
 has_standard <- function(x) "pool" %in% x$condition
 shares_gels <- function(x) anyDuplicated(x$gel) > 0
+has_pairs <- function(x) all(table(x$gel[x$condition != "pool"]) == 2)
 
 # Student's t for each pair of conditions, on ratios to the standard if there is one.
 student <- function(x) {
@@ -44,7 +45,10 @@ pipelines <- list(
   student = pipeline(
     function(x) student(dige_normalize(x, "decyder_pool")), has_standard
   ),
-  fodor = pipeline(function(x) student(dige_normalize(x, "fodor")), has_standard),
+  fodor = pipeline(
+    function(x) student(dige_normalize(x, "fodor")),
+    function(x) has_standard(x) && has_pairs(x)
+  ),
   kultima = pipeline(function(x) {
     if (shares_gels(x)) {
       dige_fit(dige_normalize(x, "sc2d_quantile"), model = "channels")
@@ -54,7 +58,7 @@ pipelines <- list(
   }),
   kultima_direct = pipeline(
     function(x) dige_fit(dige_normalize(x, "sc2d_quantile"), model = "direct"),
-    function(x) all(table(x$gel[x$condition != "pool"]) == 2)
+    has_pairs
   ),
   engelen = pipeline(function(x) student(dige_normalize(x, c("nlidr", "sibr")))),
   vsn = pipeline(function(x) student(dige_normalize(x, "vsn")), has_standard)

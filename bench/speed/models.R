@@ -38,3 +38,9 @@ race("10,000 permutations, six contrasts",
   limma_permutation, function() dige_permute(fit, 10000),
   floor = 1000, goal = 5000, peer_parts = 10000
 )
+
+default <- suppressMessages(dige_fit(dige_normalize(benchmark_set())))
+race("1,280 permutations, the default model",
+  limma_permutation, function() dige_permute(default, 1280),
+  floor = 300, goal = NA, peer_parts = 1280
+)
