@@ -6,7 +6,7 @@ components_problem <- function(fit) {
   columns <- components_columns(fit)
   gels <- dummies(gels_of(x))
   dyes <- dummies(x$dye)
-  dyes <- dyes[, rep(fit$dye && !"dye" %in% fit$terms, ncol(dyes)), drop = FALSE]
+  if (!fit$dye || "dye" %in% fit$terms) dyes <- dyes[, 0, drop = FALSE]
   estimable <- components_estimable(x, columns, dyes, gels)
   contrasts <- columns$contrasts[, estimable, drop = FALSE]
   within <- compare_within_gels(x, cbind(columns$design, dyes), gels, contrasts)
@@ -58,8 +58,8 @@ beyond <- function(random, fixed) {
   random %*% parts$v[, parts$d > 1e-8, drop = FALSE]
 }
 
-# A prior could split a difference between condition and dye, or between condition
-# and its only gel, but the data could not check it.
+# A prior could split a difference between condition and dye, or between
+# condition and its only gel, but the data could not check it.
 components_estimable <- function(x, columns, dyes, gels) {
   need_residual_df(x, columns$design)
   if (max(abs(qr.resid(qr(columns$design), gels))) > 1e-8) {
@@ -74,8 +74,8 @@ pad_contrasts <- function(contrasts, design) {
   rbind(contrasts, matrix(0, ncol(design) - nrow(contrasts), ncol(contrasts)))
 }
 
-# Comparing only within gels assumes nothing about how gels differ, so it is used
-# wherever it costs little.
+# Comparing only within gels assumes nothing about how gels differ, so it is
+# used wherever it costs little.
 compare_within_gels <- function(x, design, gels, contrasts) {
   blocked <- cbind(design, gels)
   seen <- !is.na(exprs(x))
@@ -97,8 +97,9 @@ unit_variances <- function(design, contrasts) {
   colSums(backsolve(qr.R(factors), kept, factors$rank, transpose = TRUE)^2)
 }
 
-# A component is `separable` if its trace in the residuals of `design` is unlike any
-# sum of the earlier ones' traces. It is `varied` if the prior is to range over it.
+# A component is `separable` if its trace in the residuals of `design` is unlike
+# any sum of the earlier ones' traces. It is `varied` if the prior is to range
+# over it.
 choose_components <- function(design, components) {
   factors <- qr(design)
   traces <- vapply(components, function(columns) {

@@ -1,8 +1,9 @@
 # The prior of the "components" model, by penalised maximum likelihood. The
 # penalties hardly matter with many spots, and keep the prior smooth with few.
 
-# One row for each split of the variance: the log ratios of sample and gel variance
-# to technical variance, and whether the dye effect is one of the few strong ones.
+# One row for each split of the variance: the log ratios of sample and gel
+# variance to technical variance, and whether the dye effect is one of the few
+# strong ones.
 split_grid <- function(varied) {
   fine <- seq(-2.5, 5.5)
   gel <- if (varied[["sample"]]) seq(-1.5, 4.5, by = 1.5) else fine
@@ -49,14 +50,15 @@ clamp_tails <- function(x, share) {
 }
 
 # The parameters are blocks, each with features of the splits, the `mean` and
-# `precision` of its penalty, and the covariates that it multiplies. The log weights
-# are smooth along each axis, and covariates tilt them. The log scale is linear in
-# the logs of the components' shares, and covariates shift it.
+# `precision` of its penalty, and the covariates that it multiplies. The log
+# weights are smooth along each axis, and covariates tilt them. The log scale is
+# linear in the logs of the components' shares, and covariates shift it.
 prior_blocks <- function(grid, covariates, start) {
   block <- function(features, sd, mean = 0, on = 1) {
     size <- NCOL(features) * length(on)
+    chosen <- diag(covariates)[, on, drop = FALSE]
     list(
-      map = kronecker(diag(covariates)[, on, drop = FALSE], as.matrix(features)),
+      map = kronecker(chosen, as.matrix(features)),
       mean = rep_len(mean, size), precision = diag(1 / sd^2, size)
     )
   }
@@ -69,8 +71,8 @@ prior_blocks <- function(grid, covariates, start) {
   }
   axes <- as.matrix(grid[names(grid) != "strong"]) - 1
   trends <- seq_len(covariates)[-1]
-  shares <- log(split_variances(grid, FALSE, 1))
-  shares <- shares[, c(if (ncol(axes) > 0) "technical", colnames(axes)), drop = FALSE]
+  varied <- c(if (ncol(axes) > 0) "technical", colnames(axes))
+  shares <- log(split_variances(grid, FALSE, 1))[, varied, drop = FALSE]
   shares <- scale(shares, scale = FALSE)
   first <- stats::lm.fit(cbind(1, shares), start)$coefficients
   list(
@@ -90,17 +92,20 @@ prior_blocks <- function(grid, covariates, start) {
 # Joins the blocks, and adds the log of the prior df as the last parameter.
 prior_family <- function(grid, covariates, evidence) {
   used <- evidence$df > 0
-  start <- column_medians(evidence$squares[used, , drop = FALSE] / evidence$df[used])
-  blocks <- prior_blocks(grid, ncol(covariates), log(start))
+  variances <- evidence$squares[used, , drop = FALSE] / evidence$df[used]
+  blocks <- prior_blocks(grid, ncol(covariates), log(column_medians(variances)))
   rows <- nrow(grid) * ncol(covariates)
   maps <- lapply(blocks, function(part) {
     matrix(as.double(unlist(lapply(part, `[[`, "map"))), nrow = rows)
   })
-  every <- c(blocks$weights, blocks$scales, list(list(mean = log(8), precision = 1)))
+  log_df <- list(mean = log(8), precision = 1)
+  every <- c(blocks$weights, blocks$scales, list(log_df))
   mean <- unlist(lapply(every, `[[`, "mean"), use.names = FALSE)
   owner <- rep(seq_along(every), lengths(lapply(every, `[[`, "mean")))
   precision <- diag(0, length(mean))
-  for (i in unique(owner)) precision[owner == i, owner == i] <- every[[i]]$precision
+  for (i in unique(owner)) {
+    precision[owner == i, owner == i] <- every[[i]]$precision
+  }
   part <- rep(c("weights", "scales", "df"), c(vapply(maps, ncol, 0L), 1))
   list(
     mean = mean, precision = precision,
@@ -135,7 +140,8 @@ prior_likelihood <- function(prior, evidence) {
 }
 
 # `evidence_for(dye)` gives the residuals under one ratio of dye to technical
-# variance. That ratio changes the equations, so it is fitted in turn with the rest.
+# variance. That ratio changes the equations, so it is fitted in turn with the
+# rest.
 fit_prior <- function(grid, covariates, evidence_for, dye = 0.5) {
   evidence <- evidence_for(dye)
   family <- prior_family(grid, covariates, evidence)
@@ -161,7 +167,8 @@ fit_prior <- function(grid, covariates, evidence_for, dye = 0.5) {
   list(prior = prior, dye = dye)
 }
 
-# BFGS from `from$theta`, in coordinates that make the first curvature the identity.
+# BFGS from `from$theta`, in coordinates that make the first curvature the
+# identity.
 climb_prior <- function(family, evidence, from) {
   cost <- function(theta) {
     fit <- prior_likelihood(family$prior(theta), evidence)

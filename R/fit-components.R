@@ -8,35 +8,39 @@
 #' |---|---|
 #' | gel | the images of one gel |
 #' | dye | the images in one dye |
-#' | sample | the images with one `sample` and `condition`; the standard has none |
+#' | sample | the images with one `sample` and `condition` |
 #' | technical | no other image |
 #'
-#' So a sample loaded twice counts as one biological replicate, and the standard,
-#' which has a level of its own, tells only of gel and technical variation. Distinct
-#' samples must be independent: if they are paired, put the subject in the formula.
+#' So a sample loaded twice counts as one biological replicate, and the
+#' standard, which has a level of its own and no sample term, tells only of gel
+#' and technical variation. Distinct samples must be independent: if they are
+#' paired, put the subject in the formula.
 #'
 #' Every spot has its own variances, which its few values cannot fix. Their
 #' distribution over spots is estimated from all spots, by restricted maximum
 #' likelihood, and may depend on a spot's mean and its number of values. It is a
-#' mixture over a grid of variance ratios, each with an inverse chi-squared scale.
-#' A contrast is estimated by generalised least squares at every grid point, and
-#' the results are averaged with the spot's posterior weights. The reported t
-#' distribution has the mean, variance and mean precision of that average, so `df`
-#' differs by spot and contrast. Most spots' dye effects are shrunk towards zero,
-#' and a few may be strong. Components that the design cannot tell apart are
-#' merged; with only one left, the test is a moderated t with an intensity trend.
+#' mixture over a grid of variance ratios, each with an inverse chi-squared
+#' scale. A contrast is estimated by generalised least squares at every grid
+#' point, and the results are averaged with the spot's posterior weights. The
+#' reported t distribution has the mean, variance and mean precision of that
+#' average, so `df` differs by spot and contrast. Most spots' dye effects are
+#' shrunk towards zero, and a few may be strong. Components that the design
+#' cannot tell apart are merged; with only one left, the test is a moderated t
+#' with an intensity trend.
 #'
-#' Samples are compared only within gels, directly or through the standard, if that
-#' estimates every contrast, under a tenth of the samples' values are alone on their
-#' gel, and either every gel has the standard or at least 85% of the information
-#' lies within gels. Otherwise gels are random, and comparisons between them count
-#' too. A contrast confounded with dye, or with a single gel, is not estimated.
-#' The fit records this choice as `within_gels`, and typical SDs as `sd`.
+#' Samples are compared only within gels, directly or through the standard, if
+#' that estimates every contrast, under a tenth of the samples' values are alone
+#' on their gel, and either every gel has the standard or at least 85% of the
+#' information lies within gels. Otherwise gels are random, and comparisons
+#' between them count too. A contrast confounded with dye, or with a single gel,
+#' is not estimated. The fit records this choice as `within_gels`, and typical
+#' SDs as `sd`.
 #'
-#' Values may be missing more often where a spot, or its gel, is weak. If they are
-#' missing because they themselves are low, large changes are underestimated. The
-#' lods take 1% of spots to have changed, by as much as the top 1% did.
-#' [dige_permute()] refits each spot's variances, and keeps their prior fixed.
+#' Values may be missing more often where a spot, or its gel, is weak. If they
+#' are missing because they themselves are low, large changes are
+#' underestimated. The lods take 1% of spots to have changed, by as much as the
+#' top 1% did. [dige_permute()] refits each spot's variances, and keeps their
+#' prior fixed.
 NULL
 
 fit_components <- function(setup) {
@@ -55,11 +59,11 @@ fit_components <- function(setup) {
   setup$prior$changes <- change_variances(components_tests(problem, setup))
   out <- components_tests(problem, setup)
   out$constant <- spots$constant
-  widen <- function(values) widen_columns(values, problem$estimable)
+  widen <- function(...) widen_columns(..., kept = problem$estimable)
   list(
     log2_fc = widen(out$estimates), se = widen(out$se), df = widen(out$df),
     lods = widen(out$lods),
-    note = widen_columns(linear_notes(out, setup), problem$estimable, "confounded"),
+    note = widen(linear_notes(out, setup), fill = "confounded"),
     estimable = problem$estimable, prior = setup$prior,
     within_gels = problem$within_gels, sd = typical_sds(setup$prior, problem)
   )
@@ -74,7 +78,9 @@ components_permuter <- function(fit) {
   }
 }
 
-kernel_layout <- c("values", "gel", "own_sample", "nuisance", "effects", "labels")
+kernel_layout <- c(
+  "values", "gel", "own_sample", "nuisance", "effects", "labels"
+)
 
 components_tests <- function(problem, fit, relabellings = integer(),
                              sets = list()) {
@@ -121,8 +127,8 @@ change_variances <- function(tests) {
   }, 0)
 }
 
-# Geometric means under the prior of an average spot, for the components that the
-# design tells apart. The others count as technical.
+# Geometric means under the prior of an average spot, for the components that
+# the design tells apart. The others count as technical.
 typical_sds <- function(prior, problem) {
   shares <- exp(prior$weights[, 1] - max(prior$weights[, 1]))
   variances <- prior$splits * exp(prior$scales[, 1])

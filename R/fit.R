@@ -167,7 +167,9 @@ print.dige_fit <- function(x, ...) {
     gels = if (!is.null(x$within_gels) && anyDuplicated(x$data$gel)) {
       paste("compared", if (x$within_gels) "within" else "within and between")
     },
-    `typical SD` = if (!is.null(x$sd)) toString(paste(names(x$sd), signif(x$sd, 2)))
+    `typical SD` = if (!is.null(x$sd)) {
+      toString(paste(names(x$sd), signif(x$sd, 2)))
+    }
   )
   changed <- fdr_of(x) <= 0.05
   cat("Changed at a false discovery rate of 5%:\n")

@@ -2,19 +2,19 @@
 #' @rdname dige_normalize
 #' @section The default method:
 #' `"auto"` runs `"stable"`, which suits any design. It fits each image's
-#' differences from the spots' means by one ridge regression, and subtracts the fit.
-#' The regression has a constant, a curve in the spot's mean intensity, and a
-#' surface over its master position.
+#' differences from the spots' means by one ridge regression, and subtracts the
+#' fit. The regression has a constant, a curve in the spot's mean intensity, and
+#' a surface over its master position.
 #'
-#' * A spot's weight is its precision, from its scatter within gels (between them
-#'   for single stain), and falls faster still above 1.2 times the median variance.
-#'   So changed and erratic spots hardly move their neighbours.
+#' * A spot's weight is its precision, from its scatter within gels (between
+#'   them for single stain), and falls faster still above 1.2 times the median
+#'   variance. So changed and erratic spots hardly move their neighbours.
 #' * Conditions are not used, so residuals are not shrunk towards them, and
 #'   permutations stay valid.
-#' * The curve needs 30 spots on the median image and the surface 50, and both gain
-#'   detail with more. The surface has at most 7 by 7 Gaussian bumps.
-#' * Ratios have no intensity, and get no curve. Logarithms count as log ratios if
-#'   their median is within 3 log2 units of zero.
+#' * The curve needs 30 spots on the median image and the surface 50, and both
+#'   gain detail with more. The surface has at most 7 by 7 Gaussian bumps.
+#' * Ratios have no intensity, and get no curve. Logarithms count as log ratios
+#'   if their median is within 3 log2 units of zero.
 #'
 #' Like every method here, it assumes that most spots do not change.
 NULL
@@ -44,15 +44,16 @@ normalize_stable <- function(x) {
   corrected
 }
 
-# The precision of each spot, from its scatter within gels, or between them where
-# it is alone. Conditions play no part, so a change counts as scatter.
+# The precision of each spot, from its scatter within gels, or between them
+# where it is alone. Conditions play no part, so a change counts as scatter.
 stability_weights <- function(values, gels) {
   seen <- !is.na(values)
   if (!anyDuplicated(gels)) gels <- rep(1L, ncol(values))
   totals <- function(cells) rowsum(t(cells), gels, na.rm = TRUE)
   values <- values - rowMeans(values, na.rm = TRUE)
   counts <- pmax(totals(1 * seen), 1)
-  squares <- rowSums(values^2, na.rm = TRUE) - colSums(totals(values)^2 / counts)
+  squares <- rowSums(values^2, na.rm = TRUE) -
+    colSums(totals(values)^2 / counts)
   df <- colSums(counts - 1)
   typical <- max(stats::median((squares / df)[df > 0]), 1e-6, na.rm = TRUE)
   variance <- (pmax(squares, 0) + 3 * typical) / (df + 3)

@@ -54,8 +54,8 @@ named_designs <- list(
   }
 )
 
-# Each argument names a dye and lists its sample on every gel. A sample's name is
-# its condition and a number.
+# Each argument names a dye and lists its sample on every gel. A sample's name
+# is its condition and a number.
 gels_carrying <- function(...) {
   samples <- rbind(...)
   condition <- sub("[0-9]+$", "", as.vector(samples))

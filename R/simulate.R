@@ -17,21 +17,23 @@
 #' condition, chosen at random. Every spot is seen on at least one gel.
 #'
 #' @section Designs:
-#' | name | gels | what they carry |
-#' |---|--:|---|
-#' | `"kultima"` | 14 | the standard and two samples of `Ctl`, `Mptp`, `Ldopa` or `Dysk`; one animal is loaded twice |
-#' | `"dye_swap"` | 6 | the standard, a `control` and a `treated` sample |
-#' | `"no_standard"` | 6 | one sample each of `control`, `low` and `high`, with the dyes rotated |
-#' | `"two_dye"` | 12 | the standard and one `control` or `treated` sample |
-#' | `"single_stain"` | 12 | one `control` or `treated` sample |
-#' | `"loaded_twice"` | 8 | as the dye swap, with each of 8 samples on two gels |
-#' | `"same_sample"` | 6 | one sample in both Cy3 and Cy5 |
-#' | `"time_course"` | 12 | as the dye swap, with 3 subjects of each condition at 4 times |
+#' * `"kultima"`, 14 gels: the standard and two samples of `Ctl`, `Mptp`,
+#'   `Ldopa` or `Dysk`; one animal is loaded twice.
+#' * `"dye_swap"`, 6 gels: the standard, a `control` and a `treated` sample.
+#' * `"no_standard"`, 6 gels: one sample each of `control`, `low` and `high`,
+#'   with the dyes rotated.
+#' * `"two_dye"`, 12 gels: the standard and one `control` or `treated` sample.
+#' * `"single_stain"`, 12 gels: one `control` or `treated` sample.
+#' * `"loaded_twice"`, 8 gels: as the dye swap, with each of 8 samples on two
+#'   gels.
+#' * `"same_sample"`, 6 gels: one sample in both Cy3 and Cy5.
+#' * `"time_course"`, 12 gels: as the dye swap, with 3 subjects of each
+#'   condition at 4 times.
 #'
-#' A data frame gives any other design; see [DigeSet]. If it has a numeric `time`
-#' column, effects grow from nothing at the first time to their full size at the
-#' last. If it has a `subject` column, the samples of one subject share half of
-#' their biological variance.
+#' A data frame gives any other design; see [DigeSet]. If it has a numeric
+#' `time` column, effects grow from nothing at the first time to their full size
+#' at the last. If it has a `subject` column, the samples of one subject share
+#' half of their biological variance.
 #'
 #' @param n_spots The number of spots.
 #' @param design The name of a design, or a data frame with one row per image.
@@ -45,10 +47,10 @@
 #' @param missing_by `"gel"` loses a spot from all the images of a gel, as when
 #'   it is not matched. `"image"` loses each value alone, and the more often the
 #'   weaker that value is.
-#' @param biological_sd,technical_sd The SD between samples and between images of
-#'   one sample, in log2 units, for the median spot.
-#' @param biological_spread,technical_spread The SD over spots of the natural log
-#'   of those SDs.
+#' @param biological_sd,technical_sd The SD between samples and between images
+#'   of one sample, in log2 units, for the median spot.
+#' @param biological_spread,technical_spread The SD over spots of the natural
+#'   log of those SDs.
 #' @param tail_df The degrees of freedom of the t distribution of biological and
 #'   technical noise, which keep their SDs. `Inf` is normal; 4 is heavy-tailed.
 #' @param gel_sd The SD of each spot's own shift on each gel.

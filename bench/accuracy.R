@@ -2,11 +2,11 @@
 #
 #   Rscript bench/accuracy.R [experiments = 50] [fewer = experiments]
 #
-# The default analysis runs on `experiments` experiments in every scenario. So do the
-# published pipelines in each design's reference scenario; elsewhere they run on
-# `fewer`. Finished scenarios are kept in bench/accuracy/results, so a stopped study
-# resumes; delete that folder to start afresh. It writes docs/accuracy.csv, and
-# prints the tables of docs/accuracy.md.
+# The default analysis runs on `experiments` experiments in every scenario. So
+# do the published pipelines in each design's reference scenario; elsewhere they
+# run on `fewer`. Finished scenarios are kept in bench/accuracy/results, so a
+# stopped study resumes; delete that folder to start afresh. It writes
+# docs/accuracy.csv, and prints the tables of docs/accuracy.md.
 
 suppressPackageStartupMessages(library(dige))
 source("bench/harness.R")
@@ -20,14 +20,12 @@ dir.create(folder, showWarnings = FALSE)
 
 # Kept pipeline by pipeline, so that asking for more of one repeats no other.
 results_of <- function(scenario, names) {
-  runs <- ifelse(
-    names == "default" | scenario$variant == reference_variant, experiments, fewer
-  )
+  in_full <- names == "default" | scenario$variant == reference_variant
+  runs <- ifelse(in_full, experiments, fewer)
   runs <- stats::setNames(runs, names)[runs > 0]
   names <- names(runs)
-  files <- file.path(
-    folder, paste0(make.names(paste(scenario_name(scenario), names, runs)), ".rds")
-  )
+  files <- make.names(paste(scenario_name(scenario), names, runs))
+  files <- file.path(folder, paste0(files, ".rds"))
   wanted <- !file.exists(files)
   if (any(wanted)) {
     message(scenario_name(scenario))

@@ -58,37 +58,41 @@ formula's effects and four independent normal terms.\tabular{ll}{
    term \tab shared by \cr
    gel \tab the images of one gel \cr
    dye \tab the images in one dye \cr
-   sample \tab the images with one \code{sample} and \code{condition}; the standard has none \cr
+   sample \tab the images with one \code{sample} and \code{condition} \cr
    technical \tab no other image \cr
 }
 
 
-So a sample loaded twice counts as one biological replicate, and the standard,
-which has a level of its own, tells only of gel and technical variation. Distinct
-samples must be independent: if they are paired, put the subject in the formula.
+So a sample loaded twice counts as one biological replicate, and the
+standard, which has a level of its own and no sample term, tells only of gel
+and technical variation. Distinct samples must be independent: if they are
+paired, put the subject in the formula.
 
 Every spot has its own variances, which its few values cannot fix. Their
 distribution over spots is estimated from all spots, by restricted maximum
 likelihood, and may depend on a spot's mean and its number of values. It is a
-mixture over a grid of variance ratios, each with an inverse chi-squared scale.
-A contrast is estimated by generalised least squares at every grid point, and
-the results are averaged with the spot's posterior weights. The reported t
-distribution has the mean, variance and mean precision of that average, so \code{df}
-differs by spot and contrast. Most spots' dye effects are shrunk towards zero,
-and a few may be strong. Components that the design cannot tell apart are
-merged; with only one left, the test is a moderated t with an intensity trend.
+mixture over a grid of variance ratios, each with an inverse chi-squared
+scale. A contrast is estimated by generalised least squares at every grid
+point, and the results are averaged with the spot's posterior weights. The
+reported t distribution has the mean, variance and mean precision of that
+average, so \code{df} differs by spot and contrast. Most spots' dye effects are
+shrunk towards zero, and a few may be strong. Components that the design
+cannot tell apart are merged; with only one left, the test is a moderated t
+with an intensity trend.
 
-Samples are compared only within gels, directly or through the standard, if that
-estimates every contrast, under a tenth of the samples' values are alone on their
-gel, and either every gel has the standard or at least 85\% of the information
-lies within gels. Otherwise gels are random, and comparisons between them count
-too. A contrast confounded with dye, or with a single gel, is not estimated.
-The fit records this choice as \code{within_gels}, and typical SDs as \code{sd}.
+Samples are compared only within gels, directly or through the standard, if
+that estimates every contrast, under a tenth of the samples' values are alone
+on their gel, and either every gel has the standard or at least 85\% of the
+information lies within gels. Otherwise gels are random, and comparisons
+between them count too. A contrast confounded with dye, or with a single gel,
+is not estimated. The fit records this choice as \code{within_gels}, and typical
+SDs as \code{sd}.
 
-Values may be missing more often where a spot, or its gel, is weak. If they are
-missing because they themselves are low, large changes are underestimated. The
-lods take 1\% of spots to have changed, by as much as the top 1\% did.
-\code{\link[=dige_permute]{dige_permute()}} refits each spot's variances, and keeps their prior fixed.
+Values may be missing more often where a spot, or its gel, is weak. If they
+are missing because they themselves are low, large changes are
+underestimated. The lods take 1\% of spots to have changed, by as much as the
+top 1\% did. \code{\link[=dige_permute]{dige_permute()}} refits each spot's variances, and keeps their
+prior fixed.
 }
 
 \section{Formula and contrasts}{

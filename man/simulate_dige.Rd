@@ -48,11 +48,11 @@ more often.}
 it is not matched. \code{"image"} loses each value alone, and the more often the
 weaker that value is.}
 
-\item{biological_sd, technical_sd}{The SD between samples and between images of
-one sample, in log2 units, for the median spot.}
+\item{biological_sd, technical_sd}{The SD between samples and between images
+of one sample, in log2 units, for the median spot.}
 
-\item{biological_spread, technical_spread}{The SD over spots of the natural log
-of those SDs.}
+\item{biological_spread, technical_spread}{The SD over spots of the natural
+log of those SDs.}
 
 \item{tail_df}{The degrees of freedom of the t distribution of biological and
 technical noise, which keep their SDs. \code{Inf} is normal; 4 is heavy-tailed.}
@@ -91,23 +91,26 @@ seven, as the isoforms of one protein do. A changed spot differs in one
 condition, chosen at random. Every spot is seen on at least one gel.
 }
 \section{Designs}{
-\tabular{lrl}{
-   name \tab gels \tab what they carry \cr
-   \code{"kultima"} \tab 14 \tab the standard and two samples of \code{Ctl}, \code{Mptp}, \code{Ldopa} or \code{Dysk}; one animal is loaded twice \cr
-   \code{"dye_swap"} \tab 6 \tab the standard, a \code{control} and a \code{treated} sample \cr
-   \code{"no_standard"} \tab 6 \tab one sample each of \code{control}, \code{low} and \code{high}, with the dyes rotated \cr
-   \code{"two_dye"} \tab 12 \tab the standard and one \code{control} or \code{treated} sample \cr
-   \code{"single_stain"} \tab 12 \tab one \code{control} or \code{treated} sample \cr
-   \code{"loaded_twice"} \tab 8 \tab as the dye swap, with each of 8 samples on two gels \cr
-   \code{"same_sample"} \tab 6 \tab one sample in both Cy3 and Cy5 \cr
-   \code{"time_course"} \tab 12 \tab as the dye swap, with 3 subjects of each condition at 4 times \cr
+
+\itemize{
+\item \code{"kultima"}, 14 gels: the standard and two samples of \code{Ctl}, \code{Mptp},
+\code{Ldopa} or \code{Dysk}; one animal is loaded twice.
+\item \code{"dye_swap"}, 6 gels: the standard, a \code{control} and a \code{treated} sample.
+\item \code{"no_standard"}, 6 gels: one sample each of \code{control}, \code{low} and \code{high},
+with the dyes rotated.
+\item \code{"two_dye"}, 12 gels: the standard and one \code{control} or \code{treated} sample.
+\item \code{"single_stain"}, 12 gels: one \code{control} or \code{treated} sample.
+\item \code{"loaded_twice"}, 8 gels: as the dye swap, with each of 8 samples on two
+gels.
+\item \code{"same_sample"}, 6 gels: one sample in both Cy3 and Cy5.
+\item \code{"time_course"}, 12 gels: as the dye swap, with 3 subjects of each
+condition at 4 times.
 }
 
-
-A data frame gives any other design; see \link{DigeSet}. If it has a numeric \code{time}
-column, effects grow from nothing at the first time to their full size at the
-last. If it has a \code{subject} column, the samples of one subject share half of
-their biological variance.
+A data frame gives any other design; see \link{DigeSet}. If it has a numeric
+\code{time} column, effects grow from nothing at the first time to their full size
+at the last. If it has a \code{subject} column, the samples of one subject share
+half of their biological variance.
 }
 
 \examples{

@@ -1,16 +1,19 @@
-# The pipelines that the study compares. Each `needs` something of the design, and
-# `run` gives log2_fc, se, df and p, as matrices of spots by pairs of conditions.
+# The pipelines that the study compares. Each `needs` something of the design,
+# and `run` gives log2_fc, se, df and p, as matrices of spots by pairs of
+# conditions.
 
 has_standard <- function(x) "pool" %in% x$condition
 shares_gels <- function(x) anyDuplicated(x$gel) > 0
 has_pairs <- function(x) all(table(x$gel[x$condition != "pool"]) == 2)
 
-# Student's t for each pair of conditions, on ratios to the standard if there is one.
+# Student's t for each pair of conditions, on ratios to the standard if there is
+# one.
 student <- function(x) {
   samples <- x$condition != "pool"
   values <- exprs(x)[, samples]
   if (has_standard(x)) {
-    values <- values - exprs(x)[, !samples][, match(x$gel[samples], x$gel[!samples])]
+    standard <- which(!samples)[match(x$gel[samples], x$gel[!samples])]
+    values <- values - exprs(x)[, standard]
   }
   condition <- x$condition[samples]
   groups <- lapply(split(seq_along(condition), condition), function(images) {
@@ -35,7 +38,9 @@ student <- function(x) {
   list(log2_fc = log2_fc, se = se, df = df, p = p)
 }
 
-pipeline <- function(run, needs = function(x) TRUE) list(run = run, needs = needs)
+pipeline <- function(run, needs = function(x) TRUE) {
+  list(run = run, needs = needs)
+}
 
 pipelines <- list(
   # What "auto" chooses, without its messages.
@@ -60,6 +65,8 @@ pipelines <- list(
     function(x) dige_fit(dige_normalize(x, "sc2d_quantile"), model = "direct"),
     has_pairs
   ),
-  engelen = pipeline(function(x) student(dige_normalize(x, c("nlidr", "sibr")))),
+  engelen = pipeline(function(x) {
+    student(dige_normalize(x, c("nlidr", "sibr")))
+  }),
   vsn = pipeline(function(x) student(dige_normalize(x, "vsn")), has_standard)
 )

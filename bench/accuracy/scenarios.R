@@ -1,13 +1,15 @@
-# A scenario has a `part`, a `design`, a `variant` in words, the share `changed`,
-# and `make()`, which draws one experiment with its truth in fData().
+# A scenario has a `part`, a `design`, a `variant` in words, the share
+# `changed`, and `make()`, which draws one experiment with its truth in fData().
 
 designs <- c(
-  "kultima", "dye_swap", "no_standard", "two_dye", "single_stain", "loaded_twice"
+  "kultima", "dye_swap", "no_standard", "two_dye", "single_stain",
+  "loaded_twice"
 )
 
 scenario <- function(part, design, variant, changed, make) {
   list(
-    part = part, design = design, variant = variant, changed = changed, make = make
+    part = part, design = design, variant = variant, changed = changed,
+    make = make
   )
 }
 
@@ -40,7 +42,8 @@ reference_variant <- paste(
 
 crossed_scenarios <- function() {
   grid <- expand.grid(
-    c(list(design = designs), lapply(conditions, names)), stringsAsFactors = FALSE
+    c(list(design = designs), lapply(conditions, names)),
+    stringsAsFactors = FALSE
   )
   lapply(split(grid, seq_len(nrow(grid))), function(row) {
     levels <- unlist(row[names(conditions)])
@@ -85,13 +88,16 @@ other_scenarios <- function() {
 # Real noise: shuffling the labels leaves no change but those that are planted.
 real_scenarios <- function() {
   sets <- list(
-    prostate = list(file = "prostate.txt", scale = "log2", effect = c(0.2, 0.5)),
+    prostate = list(
+      file = "prostate.txt", scale = "log2", effect = c(0.2, 0.5)
+    ),
     pecten = list(file = "volumes.csv", scale = "volume", effect = c(1, 2.5))
   )
   sets <- sets[dir.exists(data_file(names(sets)))]
   unlist(recursive = FALSE, Map(function(name, set) {
     x <- suppressMessages(read_dige(
-      data_file(name, set$file), data_file(name, "design.csv"), scale = set$scale
+      data_file(name, set$file), data_file(name, "design.csv"),
+      scale = set$scale
     ))
     variants <- c("shuffled labels" = 0, "shuffled labels; 10% planted" = 0.1)
     Map(function(variant, changed) {

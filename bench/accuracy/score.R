@@ -9,7 +9,8 @@ score <- function(result, x) {
   null <- truth == 0
   found <- apply(result$p, 2, stats::p.adjust, "BH") <= 0.05
   found[is.na(found)] <- FALSE
-  covered <- 2 * stats::pt(-abs(result$log2_fc - truth) / result$se, result$df) > 0.05
+  miss <- abs(result$log2_fc - truth) / result$se
+  covered <- stats::pt(miss, result$df) < 0.975
   100 * c(
     fdp = mean(colSums(found & null) / pmax(1, colSums(found))),
     power = mean(found[!null]),
@@ -21,12 +22,15 @@ score <- function(result, x) {
 }
 
 # A list with a row for each pipeline that suits the design: the means over
-# experiments and their Monte Carlo errors. `runs` gives each pipeline's number of experiments.
+# experiments and their Monte Carlo errors. `runs` gives each pipeline's number
+# of experiments.
 run_scenario <- function(scenario, runs) {
   scores <- list()
+  seed <- strtoi(substr(rlang::hash(scenario_name(scenario)), 1, 7), 16)
   for (experiment in seq_len(max(runs))) {
-    # Each experiment has its own seed, whichever pipelines or scenarios are run.
-    set.seed(strtoi(substr(rlang::hash(scenario_name(scenario)), 1, 7), 16) + experiment)
+    # Each experiment has its own seed, whichever pipelines or scenarios are
+    # run.
+    set.seed(seed + experiment)
     x <- scenario$make()
     for (name in names(which(runs >= experiment))) {
       if (!pipelines[[name]]$needs(x)) next

@@ -20,7 +20,7 @@ simulate_otherwise <- function(design, n = 1000, changed = 0.1) {
   moved <- sample.int(n, changed * n)
   effects[moved, -1] <- stats::rnorm(length(effects[moved, -1]), 0.2, 0.7)
 
-  samples <- unique(design[design$condition != "pool", c("sample", "condition")])
+  samples <- design[design$condition != "pool" & !duplicated(design$sample), ]
   count <- nrow(samples)
   factors <- normal(2) %*% matrix(stats::rnorm(2 * count), 2)
   skewed <- matrix(stats::rgamma(n * count, 4, 2) - 2, n)
@@ -42,10 +42,12 @@ simulate_otherwise <- function(design, n = 1000, changed = 0.1) {
   signal <- level + loaded + on_gel[, gel] + affinity[, dye] + noise
 
   values <- apply(signal, 2, function(value) {
-    distance <- outer(x, stats::runif(4), "-")^2 + outer(y, stats::runif(4), "-")^2
+    distance <- outer(x, stats::runif(4), "-")^2 +
+      outer(y, stats::runif(4), "-")^2
     patches <- exp(-distance / (2 * 0.12^2)) %*% stats::rnorm(4, sd = 0.25)
     bend <- stats::rnorm(3, sd = c(0.6, 0.03, 0.004))
-    value + patches + bend[1] + bend[2] * (value - 17) + bend[3] * (value - 17)^2
+    value + patches + bend[1] + bend[2] * (value - 17) +
+      bend[3] * (value - 17)^2
   })
   unmatched <- matrix(stats::runif(n * max(gel)) < 0.25, n)
   values[unmatched[, gel] | values < 14] <- NA

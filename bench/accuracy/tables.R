@@ -16,7 +16,8 @@ with_error <- function(rows, figure, digits = 1) {
 
 figures <- function(rows, labels) {
   data.frame(
-    rows[labels], FDP = with_error(rows, "fdp"), power = with_error(rows, "power"),
+    rows[labels],
+    FDP = with_error(rows, "fdp"), power = with_error(rows, "power"),
     size = with_error(rows, "size"), tail = with_error(rows, "tail", 2),
     coverage = with_error(rows, "coverage")
   )
@@ -44,7 +45,8 @@ misses <- function(rows) {
     judged <- rows[(rows$changed == 0) == (figure == "size"), ]
     beyond <- pmax(limits[1] - judged[[figure]], judged[[figure]] - limits[2])
     data.frame(
-      judged[c("design", "variant")], figure, measured = with_error(judged, figure),
+      judged[c("design", "variant")], figure,
+      measured = with_error(judged, figure),
       "errors beyond" = round(beyond / judged[[paste0(figure, "_error")]], 1),
       check.names = FALSE
     )[beyond > 0, ]
@@ -58,7 +60,8 @@ print_tables <- function(study) {
     crossed[crossed$variant == reference_variant, ], c("design", "pipeline")
   ))
   print_table(
-    "The default, by design", ranges(default[default$part == "crossed", ], "design")
+    "The default, by design",
+    ranges(default[default$part == "crossed", ], "design")
   )
   for (part in c("varied", "real")) {
     print_table(

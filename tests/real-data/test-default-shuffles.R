@@ -1,5 +1,5 @@
-# A set's spots are correlated, so one shuffle's share varies widely; the mean of 40
-# has a standard error of up to a point.
+# A set's spots are correlated, so one shuffle's share varies widely; the mean
+# of 40 has a standard error of up to a point.
 test_that("with shuffled labels about 5% of p-values fall below 0.05", {
   sets <- list(
     prostate = c("prostate.txt", "log2"), pecten = c("volumes.csv", "volume")

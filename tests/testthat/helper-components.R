@@ -18,7 +18,8 @@ dense_split <- function(y, design, covariance, contrasts) {
   list(
     estimate = ifelse(estimable, crossprod(weights, beta), NA),
     unscaled = colSums(weights * (inverse %*% weights)),
-    squares = sum((root %*% y - white %*% beta)^2), df = length(y) - length(kept),
+    squares = sum((root %*% y - white %*% beta)^2),
+    df = length(y) - length(kept),
     log_det = c(determinant(covariance)$modulus - determinant(inverse)$modulus)
   )
 }
@@ -69,7 +70,8 @@ dense_components <- function(fit, labels = seq_len(ncol(fit$data))) {
       density(se)
     below <- average(stats::pt(mix$estimate / sqrt(mix$variance), mix$df))
     exact_p <- 2 * pmin(below, 1 - below)
-    cbind(log2_fc, se, df, lods, exact_p) + ifelse(mix$tested & !is.na(lods), 0, NA)
+    cbind(log2_fc, se, df, lods, exact_p) +
+      ifelse(mix$tested & !is.na(lods), 0, NA)
   }
   spots <- lapply(seq_len(nrow(fit$data)), statistics)
   aperm(simplify2array(spots), c(3, 1, 2))

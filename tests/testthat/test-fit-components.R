@@ -79,7 +79,7 @@ test_that("a sample loaded twice counts once", {
   expect_gt(mean(default_fit(x)$p < 0.05, na.rm = TRUE), 0.1)
 })
 
-test_that("results depend on neither parametrisation, gel effects nor threads", {
+test_that("parametrisation, gel effects and threads change nothing", {
   set.seed(8)
   x <- unbiased(300)
   fit <- default_fit(x, contrasts = "Mptp - Dysk")
@@ -109,7 +109,8 @@ test_that("FDR* equals a plain loop over the same permutations", {
     shares <- vapply(permuted, function(lods) reached(lods[, contrast]), own)
     rowMeans(shares) / reached(own)
   }, numeric(12))
-  expect_close(dige_permute(fit, permutations = permutations)$fdr_star, expected)
+  actual <- dige_permute(fit, permutations = permutations)$fdr_star
+  expect_close(actual, expected)
 })
 
 test_that("auto checks the design, and chooses this model", {
@@ -132,12 +133,12 @@ test_that("confounding is refused, and conditions on separate gels are not", {
   by_dye <- layout(rep(c("a", "b"), 4))
   expect_error(default_fit(by_dye), "dye", class = "dige_error_confounded")
   expect_false(anyNA(default_fit(by_dye, dye = FALSE)$p))
-  one_gel_each <- layout(c("a", "a", "b", "b"))
-  expect_error(default_fit(one_gel_each), "gel", class = "dige_error_confounded")
-  expect_named(
-    default_fit(layout(rep(c("a", "b"), each = 6)))$sd, c("residual", "gel", "dye")
-  )
-  expect_error(default_fit(layout(c("a", "b"))), class = "dige_error_replicates")
+  one_each <- layout(c("a", "a", "b", "b"))
+  expect_error(default_fit(one_each), "gel", class = "dige_error_confounded")
+  apart <- layout(rep(c("a", "b"), each = 6))
+  expect_named(default_fit(apart)$sd, c("residual", "gel", "dye"))
+  one_gel <- layout(c("a", "b"))
+  expect_error(default_fit(one_gel), class = "dige_error_replicates")
 })
 
 test_that("min_df and every_contrast say which spots are tested", {

@@ -8,7 +8,8 @@ test_that("the smoother equals ridge regression by solve()", {
   weights <- stats::rexp(53)
   expected <- apply(values, 2, function(y) {
     weighted <- t(basis * weights * !is.na(y))
-    basis %*% solve(weighted %*% basis + diag(7), weighted %*% replace(y, is.na(y), 0))
+    y[is.na(y)] <- 0
+    basis %*% solve(weighted %*% basis + diag(7), weighted %*% y)
   })
   expect_close(kernel(rs_ridge_smooth(values, weights, basis)), expected)
   expect_error(
@@ -25,7 +26,7 @@ test_that("gain, offset and spatial bias go, and missing values stay", {
   x <- simulate(simulate_dige)
   truth <- ratios(exprs(simulate(unbiased)))
   error <- function(method) {
-    sqrt(mean((ratios(exprs(dige_normalize(x, method))) - truth)^2, na.rm = TRUE))
+    mean((ratios(exprs(dige_normalize(x, method))) - truth)^2, na.rm = TRUE)
   }
   expect_lt(error("stable"), error("sc2d_quantile"))
   expect_lt(error("stable"), error("sc_quantile"))

@@ -1,13 +1,13 @@
 # Every effect off, but those given.
 only <- function(..., design = "dye_swap") {
-  off <- c(
-    "changed", "missing", "offset", grep("_(sd|spread)$", names(formals(simulate_dige)), value = TRUE)
-  )
-  settings <- utils::modifyList(as.list(stats::setNames(0 * seq_along(off), off)), list(...))
+  effects <- "_(sd|spread)$|^(changed|missing|offset)$"
+  settings <- list()
+  settings[grep(effects, names(formals(simulate_dige)), value = TRUE)] <- 0
+  settings <- utils::modifyList(settings, list(...))
   do.call(simulate_dige, c(settings, n_spots = 2000, list(design = design)))
 }
 
-test_that("each effect has its stated size, and is shared by the right images", {
+test_that("each effect has its stated size, on the right images", {
   set.seed(1)
   gap <- function(x, a, b) stats::sd(exprs(x)[, a] - exprs(x)[, b]) / sqrt(2)
   gaps <- function(x) {
@@ -23,11 +23,13 @@ test_that("each effect has its stated size, and is shared by the right images", 
   expect_close(alone(gel_sd = 0.2), c(0, 0.2, 0.2, 0.2), 0.015)
   expect_close(alone(dye_sd = 0.2), c(0.2, 0, 0.2, 0), 0.015)
   expect_close(alone(gain_sd = 1), c(0, 0, 0, 0))
-  expect_equal(unname(alone(gel_spatial_sd = 0.2) > 0.01), c(FALSE, TRUE, TRUE, TRUE))
+  expect_named(
+    which(alone(gel_spatial_sd = 0.2) > 0.01), c("dye", "sample", "pool")
+  )
   expect_true(all(alone(dye_spatial_sd = 0.2) > 0.01))
 })
 
-test_that("the truth is in fData, and the standard is the samples' mean volume", {
+test_that("the truth is in fData, and the standard is a mixture", {
   set.seed(2)
   x <- only(changed = 0.1, up = 1, effect = c(1, 2))
   values <- exprs(x)
