@@ -21,9 +21,9 @@ NULL
 
 # The methods that `method = "auto"` runs on these data.
 choose_normalization <- function(x) {
-  removed <- c("overall level", names(which(visible_biases(x))))
   dige_inform(
-    "Normalising with {.val stable}, for each image's {removed}.", "choice"
+    "Normalising with {.val stable}, for each image's
+     {c('overall level', names(which(visible_biases(x))))}.", "choice"
   )
   "stable"
 }

@@ -18,6 +18,8 @@ fewer <- c(sizes[-1], experiments)[1]
 folder <- "bench/accuracy/results"
 dir.create(folder, showWarnings = FALSE)
 
+# lintr cannot see the study's other files.
+# nolint start: object_usage_linter.
 # Kept pipeline by pipeline, so that asking for more of one repeats no other.
 results_of <- function(scenario, names) {
   in_full <- names == "default" | scenario$variant == reference_variant
@@ -41,3 +43,4 @@ scenarios <- c(
 study <- do.call(rbind, lapply(scenarios, results_of, names(pipelines)))
 utils::write.csv(study, "docs/accuracy.csv", row.names = FALSE, na = "")
 print_tables(study)
+# nolint end

@@ -138,19 +138,19 @@ neighbourhood has one position, the surface is zero, with a warning.
 \section{The default method}{
 
 \code{"auto"} runs \code{"stable"}, which suits any design. It fits each image's
-differences from the spots' means by one ridge regression, and subtracts the fit.
-The regression has a constant, a curve in the spot's mean intensity, and a
-surface over its master position.
+differences from the spots' means by one ridge regression, and subtracts the
+fit. The regression has a constant, a curve in the spot's mean intensity, and
+a surface over its master position.
 \itemize{
-\item A spot's weight is its precision, from its scatter within gels (between them
-for single stain), and falls faster still above 1.2 times the median variance.
-So changed and erratic spots hardly move their neighbours.
+\item A spot's weight is its precision, from its scatter within gels (between
+them for single stain), and falls faster still above 1.2 times the median
+variance. So changed and erratic spots hardly move their neighbours.
 \item Conditions are not used, so residuals are not shrunk towards them, and
 permutations stay valid.
-\item The curve needs 30 spots on the median image and the surface 50, and both gain
-detail with more. The surface has at most 7 by 7 Gaussian bumps.
-\item Ratios have no intensity, and get no curve. Logarithms count as log ratios if
-their median is within 3 log2 units of zero.
+\item The curve needs 30 spots on the median image and the surface 50, and both
+gain detail with more. The surface has at most 7 by 7 Gaussian bumps.
+\item Ratios have no intensity, and get no curve. Logarithms count as log ratios
+if their median is within 3 log2 units of zero.
 }
 
 Like every method here, it assumes that most spots do not change.

@@ -76,6 +76,8 @@ varied_scenarios <- function() {
   }))
 }
 
+# lintr cannot see the study's other files.
+# nolint start: object_usage_linter.
 other_scenarios <- function() {
   lapply(designs, function(design) {
     layout <- pData(simulate_dige(1, design))
@@ -120,3 +122,4 @@ shuffle_and_plant <- function(x, changed, effect) {
     spots = data.frame(effect_a = 0, effect_b = change)
   )
 }
+# nolint end

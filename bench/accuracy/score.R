@@ -21,6 +21,8 @@ score <- function(result, x) {
   )
 }
 
+# lintr cannot see the study's other files.
+# nolint start: object_usage_linter.
 # A list with a row for each pipeline that suits the design: the means over
 # experiments and their Monte Carlo errors. `runs` gives each pipeline's number
 # of experiments.
@@ -52,3 +54,4 @@ run_scenario <- function(scenario, runs) {
 scenario_name <- function(scenario) {
   paste(scenario$part, scenario$design, scenario$variant, sep = "; ")
 }
+# nolint end

@@ -53,6 +53,8 @@ misses <- function(rows) {
   }, names(targets), targets)))
 }
 
+# lintr cannot see the study's other files.
+# nolint start: object_usage_linter.
 print_tables <- function(study) {
   default <- study[study$pipeline == "default", ]
   crossed <- study[study$part == "crossed", ]
@@ -74,3 +76,4 @@ print_tables <- function(study) {
     print_table("Every pipeline, over all designs", ranges(crossed, "pipeline"))
   }
 }
+# nolint end

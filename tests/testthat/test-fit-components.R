@@ -1,16 +1,11 @@
-expect_dense <- function(fit) {
-  dense <- dense_components(fit)
-  for (field in c("log2_fc", "se", "df", "lods")) {
-    expect_close(fit[[field]], dense[, , field])
-  }
-}
+fields <- c("log2_fc", "se", "df", "lods")
 
 test_that("the kernel equals dense generalised least squares", {
   set.seed(1)
   for (design in c("kultima", "dye_swap", "no_standard", "loaded_twice")) {
     fit <- default_fit(unbiased(13, design, missing = 0.5))
     expect_true(fit$within_gels)
-    expect_dense(fit)
+    expect_close(unlist(fit[fields]), dense_components(fit)[, , fields])
   }
 })
 
@@ -22,7 +17,7 @@ test_that("so it does with random gels, covariates and portable instructions", {
   withr::local_options(dige.simd = "portable")
   fit <- default_fit(x, ~ condition + age, c("age", "Mptp - Ctl"))
   expect_false(fit$within_gels)
-  expect_dense(fit)
+  expect_close(unlist(fit[fields]), dense_components(fit)[, , fields])
 })
 
 test_that("the reported t follows the exact mixture into the tail", {
