@@ -24,7 +24,9 @@
 #'
 #' A `DigeSet` that is already normalised is not normalised again unless
 #' `method` is given. If no rearrangement changes the design's labels, the
-#' results come without FDR*, and a message says so.
+#' results come without FDR*, and a message says so. If condition is wholly
+#' confounded with dye, and `dye` is not given, the model is fitted without a
+#' dye effect, and a warning and the report's opening say so.
 #'
 #' @section Files:
 #' | file | content |
@@ -119,7 +121,7 @@ run_steps <- function(file, design, given) {
   } else {
     data <- run_step("dige_normalize", data, given$normalize)
   }
-  fit <- run_step("dige_fit", data, given$fit)
+  fit <- fit_despite_dyes(data, given$fit)
   permutation <- try_permuting(fit, given$permute)
   list(
     raw = raw, data = data, fit = fit, permutation = permutation,
@@ -144,6 +146,25 @@ analysis_input <- function(file, design, settings) {
     )
   }
   check_digeset(file)
+}
+
+# A lab that never swapped dyes still gets its report, which opens with the
+# fault.
+fit_despite_dyes <- function(data, settings) {
+  tryCatch(
+    run_step("dige_fit", data, settings),
+    dige_error_confounded = function(error) {
+      if (!"dye" %in% error$culprits || !is.null(settings$dye)) stop(error)
+      dige_warn(
+        "Condition is confounded with dye, so the model has no dye effect. Each
+         fold change includes any preference of its protein for one dye.",
+        "confounded"
+      )
+      # The first attempt has said the rest.
+      run_step("dige_fit", data, c(settings, dye = FALSE)) |>
+        suppressWarnings("dige_warning_dye_confounded")
+    }
+  )
 }
 
 try_permuting <- function(fit, settings) {

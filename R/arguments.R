@@ -48,7 +48,8 @@ check_choice <- function(x, choices, several = FALSE,
     return(x)
   }
   wanted <- paste("one of", toString(dQuote(choices, FALSE)))
-  refuse_argument(name, wanted, if (sized && several) setdiff(x, choices) else x)
+  if (sized && several) x <- setdiff(x, choices)
+  refuse_argument(name, wanted, x)
 }
 
 check_class <- function(x, class, made_by, name = deparse(substitute(x))) {
@@ -73,7 +74,7 @@ check_no_dots <- function(...) {
   if (...length() > 0) {
     dige_abort(c(
       "Got {(...length())} argument{?s} that this function does not have.",
-      i = if (any(nzchar(...names()))) "Check the spelling: {.arg {(...names())}}."
+      i = if (any(nzchar(...names()))) "Check {.arg {(...names())}}."
     ), "argument")
   }
 }
@@ -92,4 +93,6 @@ describe_value <- function(x) {
   }
 }
 
-`%||%` <- function(x, default) if (is.null(x)) default else x
+`%||%` <- function(x, default) { # nolint: object_name_linter.
+  if (is.null(x)) default else x
+}

@@ -1,25 +1,25 @@
 #' Linear models for each spot, as in limma
 #'
-#' A drop-in for `limma::lmFit()`: weighted or generalised least squares for each
-#' row, with missing values, blocks or duplicate spots. It gives limma's numbers
-#' to 1e-8, in a real `MArrayLM` object. See [dige-dropins].
+#' A drop-in for `limma::lmFit()`: weighted or generalised least squares for
+#' each row, with missing values, blocks or duplicate spots. It gives limma's
+#' numbers to 1e-8, in a real `MArrayLM` object. See [dige-dropins].
 #'
 #' `method = "robust"` is passed on to limma. With `method = "ls"`, further
 #' arguments are refused, where limma ignores them.
 #'
 #' When values are missing, `contrasts.fit()` only approximates the standard
-#' errors of contrasts, and a spot that lacks a whole group can get a coefficient
-#' that means something else. [dige_fit()] has neither fault.
+#' errors of contrasts, and a spot that lacks a whole group can get a
+#' coefficient that means something else. [dige_fit()] has neither fault.
 #'
 #' @param object Log values with a row per spot: a matrix, `MAList`, `EList`,
 #'   `ExpressionSet`, or anything else that `limma::getEAWP()` takes.
-#' @param design The design matrix, with a row per column of `object`. The default
-#'   is `object$design`, or else an intercept.
+#' @param design The design matrix, with a row per column of `object`. The
+#'   default is `object$design`, or else an intercept.
 #' @param ndups,spacing The number of adjacent copies of each spot, and the rows
 #'   between them. The defaults come from `object$printer`, or else are 1.
 #' @param block The block of each column.
-#' @param correlation The correlation within blocks or between duplicates, as from
-#'   [duplicateCorrelation()].
+#' @param correlation The correlation within blocks or between duplicates, as
+#'   from [duplicateCorrelation()].
 #' @param weights Precision weights: one per value, per column or per row.
 #' @param method `"ls"` or `"robust"`.
 #' @param ... For `method = "robust"`.
@@ -85,10 +85,12 @@ with_blocks <- function(input, layout) {
   if (duplicates) {
     input <- unwrap_duplicates(input, layout$ndups, layout$spacing)
     if (!is.null(input$probes)) {
-      input$probes <- limma::uniquegenelist(input$probes, layout$ndups, layout$spacing)
+      input$probes <-
+        limma::uniquegenelist(input$probes, layout$ndups, layout$spacing)
     }
     if (!is.null(input$Amean)) {
-      means <- limma::unwrapdups(as.matrix(input$Amean), layout$ndups, layout$spacing)
+      means <-
+        limma::unwrapdups(as.matrix(input$Amean), layout$ndups, layout$spacing)
       input$Amean <- rowMeans(means, na.rm = TRUE)
     }
   } else {
@@ -99,7 +101,8 @@ with_blocks <- function(input, layout) {
 }
 
 # limma's list has other components, in another order, when all rows share one
-# design. It numbers the columns of an unnamed design in most cases, but not all.
+# design. It numbers the columns of an unnamed design in most cases, but not
+# all.
 least_squares <- function(input, layout) {
   shared <- shares_design(input)
   design <- input$design

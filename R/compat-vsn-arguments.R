@@ -35,7 +35,7 @@ check_strata_sizes <- function(strata, rows, least) {
       "{where} has {count_of(min(sizes), 'row')}, but a reliable fit needs
        {max(least, 1)}.",
       i = "To fit all the same, lower {.arg minDataPointsPerStratum}."
-    ), "too_few")
+    ), "too_few", where = where)
   }
 }
 

@@ -1,9 +1,9 @@
 #' Differential expression in predefined protein sets
 #'
-#' DEPPS (Kultima et al. 2006) asks whether any spot in a set is associated with a
-#' contrast. The statistic is the mean lods of the set's tested spots. Its p-value
-#' is `(1 + r) / (1 + n)`, where `r` of the `n` permutations give a statistic at
-#' least as large.
+#' DEPPS (Kultima et al. 2006) asks whether any spot in a set is associated with
+#' a contrast. The statistic is the mean lods of the set's tested spots. Its
+#' p-value is `(1 + r) / (1 + n)`, where `r` of the `n` permutations give a
+#' statistic at least as large.
 #'
 #' The general level of the p-values differs between contrasts, so the authors
 #' standardise them over the sets of each contrast, as `(p - mean) / SD`, and
@@ -13,8 +13,8 @@
 #' @param cutoff The cut-off for the standardised p-values.
 #' @return A data frame with one row per set and contrast: `set`, `contrast`,
 #'   `size` (the spots tested), `statistic`, `p`, `p_standardized`, `selected`
-#'   (at or below the cut-off) and `p_sd`, the SD of the set's p-values across the
-#'   contrasts. A set with no tested spot has NA.
+#'   (at or below the cut-off) and `p_sd`, the SD of the set's p-values across
+#'   the contrasts. A set with no tested spot has NA.
 #' @references Kultima K et al. (2006) *BMC Bioinformatics* 7, 475.
 #' @examples
 #' x <- dige_normalize(simulate_dige(n_spots = 300))

@@ -6,10 +6,12 @@
 #'
 #' @section Options:
 #' * `dige.threads`: the number of threads. The default is every core, but two
-#'   under `R CMD check` and one in a forked worker. Results do not depend on it.
-#' * `dige.simd`: `"auto"` uses the widest vector instructions that the processor
-#'   has, and `"portable"` only those that all of its kind have. The two agree to
-#'   rounding error. The environment variable `DIGE_SIMD` sets the default.
+#'   under `R CMD check` and one in a forked worker. Results do not depend on
+#'   it.
+#' * `dige.simd`: `"auto"` uses the widest vector instructions that the
+#'   processor has, and `"portable"` only those that all of its kind have. The
+#'   two agree to rounding error. The environment variable `DIGE_SIMD` sets the
+#'   default.
 #' * `dige.marray`: `FALSE` stops `library(dige)` from attaching marray, which
 #'   it does for the sake of marray scripts; see [maNorm()].
 #'

@@ -168,7 +168,9 @@ report_filter <- function(kept, min_gels, limits, failed) {
     "Kept {count_of(sum(kept), 'spot')} of
      {format(length(kept), big.mark = ',')}.",
     removals,
-    "*" = if (!all(kept)) {
+    "*" = if (!all(kept) && min_gels == 1) {
+      "Dropped {count_of(sum(!kept), 'spot')} matched on no gel."
+    } else if (!all(kept)) {
       "Dropped {count_of(sum(!kept), 'spot')} matched on fewer than
        {count_of(min_gels, 'gel')}."
     }

@@ -144,7 +144,7 @@ take <- function(parser, tokens) {
 unreadable <- function(parser) {
   dige_abort(c(
     "Cannot read the contrast {.val {parser$text}}.",
-    x = if (nzchar(parser$rest)) "It stops making sense at {.val {parser$rest}}.",
+    x = if (nzchar(parser$rest)) "It goes wrong at {.val {parser$rest}}.",
     i = "A contrast may name {.or {.val {first_few(parser$names, 12)}}}."
   ), "contrast")
 }

@@ -151,7 +151,7 @@ check_estimable <- function(design, terms, contrasts) {
   signal(c(
     "This design cannot estimate {.val {first_few(colnames(lost))}}.",
     x = if (length(culprits) > 0) {
-      "{.field {tested}} {?is/are} confounded with {.field {culprits}}."
+      "In it, {.field {tested}} {?is/are} confounded with {.field {culprits}}."
     } else {
       "No gel or image in the model tells these effects apart."
     },
@@ -161,6 +161,6 @@ check_estimable <- function(design, terms, contrasts) {
     i = if ("dye" %in% culprits) {
       "{.code dye = FALSE} estimates the sum of the two effects."
     }
-  ), "confounded", env = environment())
+  ), "confounded", culprits = culprits, env = environment())
   estimable
 }

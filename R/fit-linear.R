@@ -1,8 +1,8 @@
 # The published models. Each is a moderated generalised least-squares fit, and
 # they differ only in what counts as an observation.
 
-# An observation is an `image`, or its log ratio to the image `below`. A ratio to
-# another sample subtracts that sample's labels too: that is its `reference`.
+# An observation is an `image`, or its log ratio to the image `below`. A ratio
+# to another sample subtracts that sample's labels too: that is its `reference`.
 observations_of <- function(x, model) {
   label <- paste0("model = \"", model, "\"")
   samples <- which(!is_standard(x))
@@ -132,7 +132,8 @@ report_prior <- function(out) {
   }
   if (constant > 0) {
     dige_inform(
-      "{constant} constant spot{?s} {?was/were} kept out of the variance prior.",
+      "{constant} constant spot{?s} {?was/were} kept out of the variance
+       prior.",
       "constant", count = constant
     )
   }

@@ -6,9 +6,9 @@
 #'
 #' @section Formula and contrasts:
 #' `formula` may use any column of the design. An image of the pooled standard
-#' counts as a mixture of the distinct samples, in equal shares; it keeps its own
-#' value only of a covariate that it shares with the samples on its gel, such as
-#' a batch.
+#' counts as a mixture of the distinct samples, in equal shares; it keeps its
+#' own value only of a covariate that it shares with the samples on its gel,
+#' such as a batch.
 #'
 #' A contrast is a sum of conditions or of the model's coefficients, such as
 #' `"Mptp - Ctl"`, `"(A + B) / 2 - C"` or `"age"`. Write names as they are, even
@@ -20,8 +20,9 @@
 #' `"channels"`, `"direct"` and `"decyder"` are those of Kultima et al. (2006).
 #' * `"channels"` fits the log2 value of every image on the formula and the dye,
 #'   with gel as a block. One correlation, the consensus over the spots as in
-#'   [duplicateCorrelation()], holds within all gels. Its p-values are too small,
-#'   because the standard has no biological variance: use them as a ranking.
+#'   [duplicateCorrelation()], holds within all gels. Its p-values are too
+#'   small, because the standard has no biological variance: use them as a
+#'   ranking.
 #' * `"direct"` fits the log ratio of each gel's two samples, Cy5 over Cy3, and
 #'   leaves the standard out. The authors advise it for two conditions.
 #' * `"decyder"` fits each sample's log ratio to the standard on its gel, as if
@@ -50,9 +51,9 @@
 #'   the estimated one.
 #' @param dye Whether the model has a dye effect for each spot. By default all
 #'   but `"images"` do.
-#' @param every_contrast Whether a spot must estimate every contrast to be tested
-#'   in any. By default that holds in the three models of Kultima et al.; the
-#'   others test whichever contrasts a spot can estimate.
+#' @param every_contrast Whether a spot must estimate every contrast to be
+#'   tested in any. By default that holds in the three models of Kultima et al.;
+#'   the others test whichever contrasts a spot can estimate.
 #' @return A `dige_fit`: a list with the `data`, the `model`, its `design` and
 #'   `contrasts` matrices, and the matrices `log2_fc`, `se`, `t`, `df`, `p`,
 #'   `lods` and `note`, each of spots by contrasts.
@@ -138,7 +139,7 @@ finish_fit <- function(fit) {
     dige_abort(c(
       "No spot can be tested: {reasons}.",
       i = "Lower {.arg min_df}, or ask for fewer contrasts or covariates."
-    ), "untestable")
+    ), "untestable", reasons = reasons)
   }
   if (any(untested)) {
     dige_inform("Not tested in every contrast: {reasons}.", "untested")

@@ -81,7 +81,7 @@ explaining_degeneracy <- function(fit, values) {
       dige_abort(c(
         "vsn cannot calibrate a column that holds one value throughout.",
         x = "Check {.val {first_few(names[distinct == 1])}}."
-      ), "degenerate")
+      ), "degenerate", columns = names[distinct == 1])
     }
     dige_abort(c(
       "vsn finds no noise to model in {.val {first_few(names)}}.",

@@ -1,8 +1,8 @@
 # Which rearrangements of the labels there are, and drawing them.
 #
-# A rearrangement shuffles gels and, under the "samples" scheme, also the samples
-# within each gel. Both are shuffles of items within groups, in which swapping
-# two items of one type changes nothing.
+# A rearrangement shuffles gels and, under the "samples" scheme, also the
+# samples within each gel. Both are shuffles of items within groups, in which
+# swapping two items of one type changes nothing.
 
 permutation_layout <- function(fit, scheme) {
   x <- fit$data
@@ -52,14 +52,16 @@ count_shuffles <- function(items) {
 random_shuffles <- function(items, n) {
   group <- match(items$group, items$group)
   size <- length(group)
-  drawn <- order(rep(seq_len(n), each = size), rep(group, n), stats::runif(n * size))
+  drawn <- order(
+    rep(seq_len(n), each = size), rep(group, n), stats::runif(n * size)
+  )
   shuffles <- matrix(0L, size, n)
   shuffles[order(group), ] <- (drawn - 1L) %% size + 1L
   t(shuffles)
 }
 
-# Every distinct shuffle. The items of a type are dealt in order, so the only one
-# that changes nothing is the identity.
+# Every distinct shuffle. The items of a type are dealt in order, so the only
+# one that changes nothing is the identity.
 all_shuffles <- function(items) {
   members <- split(seq_along(items$type), in_order(items$type))
   group <- items$group[vapply(members, `[`, 0L, 1)]
@@ -96,7 +98,7 @@ draw_permutations <- function(layout, n, enumerate) {
     rows <- seq_len(nrow(exchanges))
     if (enumerate) {
       rows <- rep(rows, each = nrow(drawn))
-      drawn <- drawn[rep_len(seq_len(nrow(drawn)), length(rows)), , drop = FALSE]
+      drawn <- drawn[rep(seq_len(nrow(drawn)), nrow(exchanges)), , drop = FALSE]
     }
     drawn <- t(images_of_gels(drawn, layout))
     drawn[] <- exchanges[cbind(rows, c(drawn))]
@@ -132,13 +134,13 @@ images_of_gels <- function(permutations, layout) {
 
 check_permutations <- function(permutations, layout) {
   by_gel <- is.null(layout$samples)
-  what <- if (by_gel) "gel" else "image"
   group <- layout$gels$group
   if (!by_gel) group <- paste(group[layout$gel], layout$standard)
   if (!are_permutations(permutations, length(group))) {
     dige_abort(
       "Each row of {.arg permutations} must hold the numbers 1 to
-       {length(group)}, one for each {what}.", "argument"
+       {length(group)}, one for each {if (by_gel) 'gel' else 'image'}.",
+      "argument"
     )
   }
   storage.mode(permutations) <- "integer"

@@ -10,15 +10,15 @@
 #' exchange labels. The choice of spots to test, the variance prior and the lods
 #' are redone each time; the correlation within gels stays fixed.
 #'
-#' FDR* at a cut-off is `n* / n`. Here `n` is the number of spots whose lods is at
-#' or above the cut-off, and `n*` is the mean of that number over the
+#' FDR* at a cut-off is `n* / n`. Here `n` is the number of spots whose lods is
+#' at or above the cut-off, and `n*` is the mean of that number over the
 #' permutations, each scaled by the spots tested under the real labels over the
-#' spots tested under its own. A permutation under which no spot can be tested is
-#' left out.
+#' spots tested under its own. A permutation under which no spot can be tested
+#' is left out.
 #'
 #' A small experiment has few distinct arrangements: 20 for a six-gel dye swap.
-#' If there are no more than `n` besides the real one, each of those is used once.
-#' If all gels carry the same labels there is no other, and only
+#' If there are no more than `n` besides the real one, each of those is used
+#' once. If all gels carry the same labels there is no other, and only
 #' `scheme = "samples"` tests anything.
 #'
 #' `set.seed()` governs the permutations. Results do not depend on the number of
@@ -27,8 +27,8 @@
 #' @param fit The result of [dige_fit()].
 #' @param n The number of permutations.
 #' @param sets Sets of spots for [dige_depps()]: a named list of spot names, a
-#'   table with the columns `set` and `spot`, or a file holding such a table or in
-#'   GMT format.
+#'   table with the columns `set` and `spot`, or a file holding such a table or
+#'   in GMT format.
 #' @param permutations The permutations to use, instead of `n` random ones: an
 #'   integer matrix with a row for each, and a column for each gel in order of
 #'   first appearance. With `scheme = "samples"` it has a column for each image.
@@ -37,8 +37,8 @@
 #' @param scheme `"gels"` shuffles whole gels. `"samples"` also exchanges the
 #'   samples within each gel.
 #' @return A `dige_permutation`, for [dige_results()], [dige_cutoffs()] and
-#'   [dige_depps()]. It holds the `fit`, the `permutations` used, their number `n`
-#'   and the number of distinct `arrangements`.
+#'   [dige_depps()]. It holds the `fit`, the `permutations` used, their number
+#'   `n` and the number of distinct `arrangements`.
 #' @references Kultima K et al. (2006) *BMC Bioinformatics* 7, 475.
 #' @examples
 #' x <- dige_normalize(simulate_dige(n_spots = 300))
@@ -156,7 +156,8 @@ print.dige_permutation <- function(x, ...) {
 #' @export
 dige_cutoffs <- function(x, fdr = c(0.3, 0.5)) {
   x <- permutation_of(x)
-  if (!is.numeric(fdr) || length(fdr) == 0 || !isTRUE(all(fdr >= 0 & fdr <= 1))) {
+  if (!is.numeric(fdr) || length(fdr) == 0 ||
+        !isTRUE(all(fdr >= 0 & fdr <= 1))) {
     refuse_argument("fdr", "numbers between 0 and 1", fdr)
   }
   tables <- lapply(colnames(x$fdr_star), function(contrast) {
@@ -166,8 +167,8 @@ dige_cutoffs <- function(x, fdr = c(0.3, 0.5)) {
     cut <- vapply(fdr, function(level) which(rates <= level)[1], 0L)
     least <- which.min(rates)[1]
     data.frame(
-      contrast, fdr,
-      lods = lods[cut], n_spots = ifelse(is.na(cut), 0L, length(lods) + 1L - cut),
+      contrast, fdr, lods = lods[cut],
+      n_spots = ifelse(is.na(cut), 0L, length(lods) + 1L - cut),
       fdr_star = rates[cut], min_fdr_star = rates[least], min_lods = lods[least]
     )
   })

@@ -7,7 +7,8 @@
 #'   * `spot`, `contrast`;
 #'   * `log2_fc`, with its interval `ci_low` to `ci_high` and its error `se`;
 #'   * `fold_change`, signed: 2 is a doubling and -2 a halving;
-#'   * `t`, `df`, `p`, and `fdr`, the Benjamini-Hochberg rate within the contrast;
+#'   * `t`, `df`, `p`, and `fdr`, the Benjamini-Hochberg rate within the
+#'     contrast;
 #'   * `lods`, the log odds that the spot changed;
 #'   * `n_gels`, the number of gels on which a sample has the spot;
 #'   * from a permutation, `fdr_star`: the FDR* at the spot's own lods, which as

@@ -35,7 +35,7 @@ with_threads <- function(threads, code) {
 # arguments. Where the peer would take an hour, `peer` does one part in
 # `peer_parts` of the work. `needs` names packages that the peer needs.
 race <- function(work, peer, dige, floor, goal, peer_parts = 1, needs = NULL) {
-  absent <- Filter(function(name) !requireNamespace(name, quietly = TRUE), needs)
+  absent <- needs[!vapply(needs, requireNamespace, NA, quietly = TRUE)]
   if (length(absent) > 0) {
     cat("|", work, "| skipped:", toString(absent), "is not installed |\n")
     return(invisible())

@@ -14,10 +14,12 @@
 
 \itemize{
 \item \code{dige.threads}: the number of threads. The default is every core, but two
-under \verb{R CMD check} and one in a forked worker. Results do not depend on it.
-\item \code{dige.simd}: \code{"auto"} uses the widest vector instructions that the processor
-has, and \code{"portable"} only those that all of its kind have. The two agree to
-rounding error. The environment variable \code{DIGE_SIMD} sets the default.
+under \verb{R CMD check} and one in a forked worker. Results do not depend on
+it.
+\item \code{dige.simd}: \code{"auto"} uses the widest vector instructions that the
+processor has, and \code{"portable"} only those that all of its kind have. The
+two agree to rounding error. The environment variable \code{DIGE_SIMD} sets the
+default.
 \item \code{dige.marray}: \code{FALSE} stops \code{library(dige)} from attaching marray, which
 it does for the sake of marray scripts; see \code{\link[=maNorm]{maNorm()}}.
 }

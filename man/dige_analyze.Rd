@@ -55,7 +55,9 @@ spot has its row in the results, even one with no values.
 
 A \code{DigeSet} that is already normalised is not normalised again unless
 \code{method} is given. If no rearrangement changes the design's labels, the
-results come without FDR*, and a message says so.
+results come without FDR*, and a message says so. If condition is wholly
+confounded with dye, and \code{dye} is not given, the model is fitted without a
+dye effect, and a warning and the report's opening say so.
 }
 
 \section{Files}{

@@ -14,14 +14,14 @@ dige_depps(x, cutoff = -0.9)
 \value{
 A data frame with one row per set and contrast: \code{set}, \code{contrast},
 \code{size} (the spots tested), \code{statistic}, \code{p}, \code{p_standardized}, \code{selected}
-(at or below the cut-off) and \code{p_sd}, the SD of the set's p-values across the
-contrasts. A set with no tested spot has NA.
+(at or below the cut-off) and \code{p_sd}, the SD of the set's p-values across
+the contrasts. A set with no tested spot has NA.
 }
 \description{
-DEPPS (Kultima et al. 2006) asks whether any spot in a set is associated with a
-contrast. The statistic is the mean lods of the set's tested spots. Its p-value
-is \code{(1 + r) / (1 + n)}, where \code{r} of the \code{n} permutations give a statistic at
-least as large.
+DEPPS (Kultima et al. 2006) asks whether any spot in a set is associated with
+a contrast. The statistic is the mean lods of the set's tested spots. Its
+p-value is \code{(1 + r) / (1 + n)}, where \code{r} of the \code{n} permutations give a
+statistic at least as large.
 }
 \details{
 The general level of the p-values differs between contrasts, so the authors

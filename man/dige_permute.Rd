@@ -19,8 +19,8 @@ dige_permute(
 \item{n}{The number of permutations.}
 
 \item{sets}{Sets of spots for \code{\link[=dige_depps]{dige_depps()}}: a named list of spot names, a
-table with the columns \code{set} and \code{spot}, or a file holding such a table or in
-GMT format.}
+table with the columns \code{set} and \code{spot}, or a file holding such a table or
+in GMT format.}
 
 \item{permutations}{The permutations to use, instead of \code{n} random ones: an
 integer matrix with a row for each, and a column for each gel in order of
@@ -34,8 +34,8 @@ samples within each gel.}
 }
 \value{
 A \code{dige_permutation}, for \code{\link[=dige_results]{dige_results()}}, \code{\link[=dige_cutoffs]{dige_cutoffs()}} and
-\code{\link[=dige_depps]{dige_depps()}}. It holds the \code{fit}, the \code{permutations} used, their number \code{n}
-and the number of distinct \code{arrangements}.
+\code{\link[=dige_depps]{dige_depps()}}. It holds the \code{fit}, the \code{permutations} used, their number
+\code{n} and the number of distinct \code{arrangements}.
 }
 \description{
 Refits the model with the gels' labels shuffled, to learn how large the lods
@@ -49,15 +49,15 @@ covariates. Only gels with the same dyes, and the standard on the same dye,
 exchange labels. The choice of spots to test, the variance prior and the lods
 are redone each time; the correlation within gels stays fixed.
 
-FDR* at a cut-off is \verb{n* / n}. Here \code{n} is the number of spots whose lods is at
-or above the cut-off, and \verb{n*} is the mean of that number over the
+FDR* at a cut-off is \verb{n* / n}. Here \code{n} is the number of spots whose lods is
+at or above the cut-off, and \verb{n*} is the mean of that number over the
 permutations, each scaled by the spots tested under the real labels over the
-spots tested under its own. A permutation under which no spot can be tested is
-left out.
+spots tested under its own. A permutation under which no spot can be tested
+is left out.
 
 A small experiment has few distinct arrangements: 20 for a six-gel dye swap.
-If there are no more than \code{n} besides the real one, each of those is used once.
-If all gels carry the same labels there is no other, and only
+If there are no more than \code{n} besides the real one, each of those is used
+once. If all gels carry the same labels there is no other, and only
 \code{scheme = "samples"} tests anything.
 
 \code{set.seed()} governs the permutations. Results do not depend on the number of

@@ -18,7 +18,8 @@ spots within each contrast:
 \item \code{spot}, \code{contrast};
 \item \code{log2_fc}, with its interval \code{ci_low} to \code{ci_high} and its error \code{se};
 \item \code{fold_change}, signed: 2 is a doubling and -2 a halving;
-\item \code{t}, \code{df}, \code{p}, and \code{fdr}, the Benjamini-Hochberg rate within the contrast;
+\item \code{t}, \code{df}, \code{p}, and \code{fdr}, the Benjamini-Hochberg rate within the
+contrast;
 \item \code{lods}, the log odds that the spot changed;
 \item \code{n_gels}, the number of gels on which a sample has the spot;
 \item from a permutation, \code{fdr_star}: the FDR* at the spot's own lods, which as

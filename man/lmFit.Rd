@@ -20,16 +20,16 @@ lmFit(
 \item{object}{Log values with a row per spot: a matrix, \code{MAList}, \code{EList},
 \code{ExpressionSet}, or anything else that \code{limma::getEAWP()} takes.}
 
-\item{design}{The design matrix, with a row per column of \code{object}. The default
-is \code{object$design}, or else an intercept.}
+\item{design}{The design matrix, with a row per column of \code{object}. The
+default is \code{object$design}, or else an intercept.}
 
 \item{ndups, spacing}{The number of adjacent copies of each spot, and the rows
 between them. The defaults come from \code{object$printer}, or else are 1.}
 
 \item{block}{The block of each column.}
 
-\item{correlation}{The correlation within blocks or between duplicates, as from
-\code{\link[=duplicateCorrelation]{duplicateCorrelation()}}.}
+\item{correlation}{The correlation within blocks or between duplicates, as
+from \code{\link[=duplicateCorrelation]{duplicateCorrelation()}}.}
 
 \item{weights}{Precision weights: one per value, per column or per row.}
 
@@ -41,17 +41,17 @@ between them. The defaults come from \code{object$printer}, or else are 1.}
 An \code{MArrayLM} object.
 }
 \description{
-A drop-in for \code{limma::lmFit()}: weighted or generalised least squares for each
-row, with missing values, blocks or duplicate spots. It gives limma's numbers
-to 1e-8, in a real \code{MArrayLM} object. See \link{dige-dropins}.
+A drop-in for \code{limma::lmFit()}: weighted or generalised least squares for
+each row, with missing values, blocks or duplicate spots. It gives limma's
+numbers to 1e-8, in a real \code{MArrayLM} object. See \link{dige-dropins}.
 }
 \details{
 \code{method = "robust"} is passed on to limma. With \code{method = "ls"}, further
 arguments are refused, where limma ignores them.
 
 When values are missing, \code{contrasts.fit()} only approximates the standard
-errors of contrasts, and a spot that lacks a whole group can get a coefficient
-that means something else. \code{\link[=dige_fit]{dige_fit()}} has neither fault.
+errors of contrasts, and a spot that lacks a whole group can get a
+coefficient that means something else. \code{\link[=dige_fit]{dige_fit()}} has neither fault.
 }
 \examples{
 x <- simulate_dige(n_spots = 200, design = "dye_swap")

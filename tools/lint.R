@@ -4,6 +4,7 @@
 pkgload::load_all(compile = FALSE, quiet = TRUE)
 source("tests/real-data/helper-data.R", chdir = TRUE)
 source("bench/harness.R")
+for (file in dir("bench/accuracy", "[.]R$", full.names = TRUE)) source(file)
 
 lints <- lintr::lint_dir(
   pattern = "[.](R|Rmd)$", exclusions = as.list(dir(pattern = "[.]Rcheck$"))

@@ -1,6 +1,7 @@
 # The report's time and size. It has no peer.
 
-analysis <- suppressMessages(dige_analyze(benchmark_set(), out = NULL, n = 1000))
+analysis <- dige_analyze(benchmark_set(), out = NULL, n = 1000) |>
+  suppressMessages()
 file <- tempfile(fileext = ".html")
 seconds <- with_threads(2, median_seconds(function() {
   dige_report(analysis, file, overwrite = TRUE)

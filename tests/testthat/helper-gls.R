@@ -15,7 +15,8 @@ exact_gls <- function(y, design, contrasts, block, correlation) {
   u <- parts$u[, kept, drop = FALSE]
   v <- parts$v[, kept, drop = FALSE]
   weights <- crossprod(v, contrasts) / parts$d[kept]
-  weights[, colSums(abs(contrasts - v %*% crossprod(v, contrasts))) > 1e-7] <- NA
+  outside <- contrasts - v %*% crossprod(v, contrasts)
+  weights[, colSums(abs(outside)) > 1e-7] <- NA
   df <- sum(seen) - sum(kept)
   c(
     df, sqrt(sum((z - u %*% crossprod(u, z))^2) / df),

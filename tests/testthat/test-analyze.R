@@ -146,3 +146,17 @@ test_that("another format, or another file, is refused", {
   expect_fault(read_analysis(file), "file")
   expect_fault(read_analysis(saved("text")), "file")
 })
+
+test_that("a design with no dye swap gets a report that opens with the fault", {
+  set.seed(1)
+  x <- simulate_dige(n_spots = 80, design = "dye_swap")
+  x$condition <- unname(c(Cy2 = "pool", Cy3 = "A", Cy5 = "B")[x$dye])
+  out <- withr::local_tempdir()
+  run <- function(...) suppressMessages(suppressWarnings(dige_analyze(x, ...)))
+  analysis <- run(out = out)
+  expect_false(analysis$fit$dye)
+  expect_match(analysis$notes, "model has no dye effect", all = FALSE)
+  report <- readLines(file.path(out, "report.html"))
+  expect_match(report, "confounded with dye", all = FALSE)
+  expect_error(run(out = NULL, dye = TRUE), class = "dige_error_confounded")
+})

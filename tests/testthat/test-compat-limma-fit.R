@@ -39,10 +39,17 @@ test_that("lmFit equals limma's, whatever the weights, blocks and holes", {
     )
     layout <- switch(case %% 3 + 1,
       list(),
-      list(block = sample(letters[1:4], n, TRUE), correlation = runif(1, -0.05, 0.95)),
-      list(ndups = 2, spacing = sample(c(1, 3), 1), correlation = runif(1, -0.5, 0.9))
+      list(
+        block = sample(letters[1:4], n, TRUE),
+        correlation = runif(1, -0.05, 0.95)
+      ),
+      list(
+        ndups = 2, spacing = sample(c(1, 3), 1),
+        correlation = runif(1, -0.5, 0.9)
+      )
     )
-    do.call(expect_fit_like_limma, c(list(y, random_design(n), weights = weights), layout))
+    data <- list(y, random_design(n), weights = weights)
+    do.call(expect_fit_like_limma, c(data, layout))
   }
 })
 

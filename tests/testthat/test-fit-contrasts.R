@@ -14,7 +14,9 @@ test_that("awkward condition names need no quoting", {
 
 test_that("a contrast is never run, and must be a weighted sum", {
   for (text in c("stop('ran')", "A - D", "A * B", "A + 3", "(A", "", "A / 0")) {
-    expect_error(parse_contrast(text, c("A", "B")), class = "dige_error_contrast")
+    expect_error(
+      parse_contrast(text, c("A", "B")), class = "dige_error_contrast"
+    )
   }
 })
 

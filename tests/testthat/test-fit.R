@@ -23,7 +23,8 @@ test_that("on complete data, t, p and lods equal limma's", {
 test_that("with missing values, each spot gets its exact GLS", {
   for (seed in 1:4) {
     set.seed(seed)
-    x <- simulate_dige(n_spots = 250, missing_by = c("gel", "image")[seed %% 2 + 1])
+    by <- c("gel", "image")[seed %% 2 + 1]
+    x <- simulate_dige(n_spots = 250, missing_by = by)
     design <- channel_design(x)
     correlation <- c(0.7, 0.2, -0.2, 0.95)[seed]
     min_df <- c(1, 11, 4, 1)[seed]
@@ -70,7 +71,8 @@ independent_set <- function(conditions, spots = 200, sd = 1) {
   images <- paste0("i", seq_along(conditions))
   values <- matrix(rnorm(spots * length(images), 10, sd), spots)
   colnames(values) <- images
-  DigeSet(values, data.frame(image = images, condition = conditions), scale = "log2")
+  design <- data.frame(image = images, condition = conditions)
+  DigeSet(values, design, scale = "log2")
 }
 
 test_that("equal variances, with an infinite prior df, follow limma", {
@@ -139,7 +141,8 @@ test_that("a spot that lacks a group or all values gets NA and a note", {
   )
   expect_equal(unname(is.na(fit$p[1, ])), c(TRUE, TRUE, FALSE))
   expect_equal(
-    unname(fit$note[1:4, 1]), c("not estimable", "no values", "too few values", NA)
+    unname(fit$note[1:4, 1]),
+    c("not estimable", "no values", "too few values", NA)
   )
   strict <- quiet_fit(x, model = "images", every_contrast = TRUE)
   expect_true(all(is.na(strict$p[1, ])))
@@ -163,23 +166,28 @@ test_that("designs that cannot answer the question say why", {
   expect_error(quiet_fit(x, ~ condition + age), class = "dige_error_formula")
   expect_error(quiet_fit(x, ~ (1 | gel)), class = "dige_error_formula")
   expect_error(quiet_fit(x, model = "images", min_df = 99), "min_df")
-  expect_error(quiet_fit(x, model = "images", correlation = 0.5), "applies only")
+  expect_error(
+    quiet_fit(x, model = "images", correlation = 0.5), "applies only"
+  )
   expect_error(quiet_fit(x, model = "channels", correlation = -0.6), "between")
   x$condition <- unname(c(Cy2 = "pool", Cy3 = "A", Cy5 = "B")[x$dye])
   expect_error(quiet_fit(x, model = "channels"), "confounded with.*dye")
   expect_s3_class(quiet_fit(x, model = "channels", dye = FALSE), "dige_fit")
   x$condition[x$dye == "Cy5"] <- c("B", "C")
-  expect_warning(fit <- quiet_fit(x, model = "channels"), "still estimate.*C - B")
+  expect_warning(
+    fit <- quiet_fit(x, model = "channels"), "still estimate.*C - B"
+  )
   expect_equal(unname(colSums(!is.na(fit$p)) > 0), c(FALSE, FALSE, TRUE))
   permuted <- suppressMessages(dige_permute(fit))
   expect_identical(is.na(permuted$fdr_star), is.na(fit$p))
 })
 
-test_that("the results table holds intervals, signed changes and spot columns", {
+test_that("results hold intervals, signed changes and spot columns", {
   set.seed(11)
   x <- simulate_dige(n_spots = 80)
   fData(x)$p <- "a clashing name"
-  fit <- quiet_fit(x, contrasts = c(one = pairs[1], pairs[2]), model = "channels")
+  contrasts <- c(one = pairs[1], pairs[2])
+  fit <- quiet_fit(x, contrasts = contrasts, model = "channels")
   results <- dige_results(fit, level = 0.9)
   expect_identical(results$spot, rep(rownames(x), 2))
   expect_identical(unique(results$contrast), c("one", pairs[2]))

@@ -2,13 +2,20 @@ shuffles <- function(n, gels) t(replicate(n, sample(gels)))
 
 # FDR* and the set p-values from the real lods and a list of permuted ones.
 loop_summary <- function(real, permuted, sets = list()) {
-  mean_over <- function(count) Reduce(`+`, lapply(permuted, count)) / length(permuted)
-  above <- function(lods, cuts) colSums(outer(lods, cuts - 1e-11, ">="), na.rm = TRUE)
-  by_contrast <- function(summary) do.call(cbind, lapply(seq_len(ncol(real)), summary))
+  mean_over <- function(count) {
+    Reduce(`+`, lapply(permuted, count)) / length(permuted)
+  }
+  above <- function(lods, cuts) {
+    colSums(outer(lods, cuts - 1e-11, ">="), na.rm = TRUE)
+  }
+  by_contrast <- function(summary) {
+    do.call(cbind, lapply(seq_len(ncol(real)), summary))
+  }
   list(
     fdr_star = by_contrast(function(j) {
       expected <- mean_over(function(lods) {
-        above(lods[, j], real[, j]) * sum(!is.na(real[, j])) / sum(!is.na(lods[, j]))
+        above(lods[, j], real[, j]) *
+          sum(!is.na(real[, j])) / sum(!is.na(lods[, j]))
       })
       expected / above(real[, j], real[, j])
     }),
@@ -24,22 +31,27 @@ loop_summary <- function(real, permuted, sets = list()) {
 
 test_that("FDR* and DEPPS equal a plain loop over the same permutations", {
   set.seed(1)
-  x <- dige_normalize(simulate_dige(n_spots = 240, missing_by = "image"), "sc_quantile")
+  x <- simulate_dige(n_spots = 240, missing_by = "image") |>
+    dige_normalize("sc_quantile")
   exprs(x)[1:60, x$gel %in% sample(unique(x$gel), 8)] <- NA
   pairs <- c("Mptp - Ctl", "Dysk - Ldopa")
   design <- channel_design(x)
   sets <- split(seq_len(240), paste0("set", 1:8))
   permutations <- shuffles(11, 14)
   refit <- function(order) {
-    rows <- match(paste(unique(x$gel)[order][in_order(x$gel)], x$dye), paste(x$gel, x$dye))
+    source <- unique(x$gel)[order][in_order(x$gel)]
+    rows <- match(paste(source, x$dye), paste(x$gel, x$dye))
     reference_fit(
       exprs(x), design[rows, ], contrasts_for(design, pairs), x$gel, 0.6, 4
     )$lods
   }
   real <- refit(1:14)
-  expected <- loop_summary(real, apply(permutations, 1, refit, simplify = FALSE), sets)
+  refits <- apply(permutations, 1, refit, simplify = FALSE)
+  expected <- loop_summary(real, refits, sets)
 
-  fit <- quiet_fit(x, contrasts = pairs, model = "channels", min_df = 4, correlation = 0.6)
+  fit <- quiet_fit(
+    x, contrasts = pairs, model = "channels", min_df = 4, correlation = 0.6
+  )
   for (simd in c("auto", "portable")) {
     withr::local_options(dige.simd = simd)
     permuted <- dige_permute(
@@ -67,10 +79,13 @@ test_that("every model and scheme equals refitting relabelled data", {
       fit <- quiet_fit(x, formulas[[scheme]], model = model)
       permuted <- dige_permute(fit, 5, scheme = c("gels", "samples")[scheme])
       layout <- permutation_layout(fit, permuted$scheme)
-      refits <- apply(relabellings(permuted$permutations, layout), 2, function(from) {
+      sources <- relabellings(permuted$permutations, layout)
+      refits <- apply(sources, 2, function(from) {
         x$condition <- factor(x$condition, unique(x$condition))[from]
         x$age <- x$age[from]
-        quiet_fit(x, formulas[[scheme]], model = model, correlation = fit$correlation)$lods
+        quiet_fit(
+          x, formulas[[scheme]], model = model, correlation = fit$correlation
+        )$lods
       }, simplify = FALSE)
       expect_close(permuted$fdr_star, loop_summary(fit$lods, refits)$fdr_star)
     }
@@ -80,12 +95,15 @@ test_that("every model and scheme equals refitting relabelled data", {
 test_that("a cut-off is the lowest lods whose FDR* is within the level", {
   set.seed(3)
   x <- dige_normalize(simulate_dige(n_spots = 200), "sc_quantile")
-  permuted <- dige_permute(quiet_fit(x, contrasts = "Dysk - Ctl", model = "channels"), 100)
+  fit <- quiet_fit(x, contrasts = "Dysk - Ctl", model = "channels")
+  permuted <- dige_permute(fit, 100)
   results <- dige_results(permuted)
   cutoffs <- dige_cutoffs(permuted, c(0.3, 0.5))
   within <- function(level) min(results$lods[which(results$fdr_star <= level)])
   expect_equal(cutoffs$lods, c(within(0.3), within(0.5)))
-  expect_identical(cutoffs$n_spots[1], sum(results$lods >= within(0.3), na.rm = TRUE))
+  expect_identical(
+    cutoffs$n_spots[1], sum(results$lods >= within(0.3), na.rm = TRUE)
+  )
   expect_equal(cutoffs$min_fdr_star[1], min(results$fdr_star, na.rm = TRUE))
   permuted$fdr_star[] <- 0.9
   expect_identical(dige_cutoffs(permuted, 0.1)$lods, NA_real_)
@@ -130,12 +148,16 @@ test_that("few arrangements are counted, and each is used once", {
   expect_length(unique(labellings(permuted)), 20)
   # The mirror image of the real labels has the same lods, and must count.
   expect_gte(min(permuted$fdr_star, na.rm = TRUE), 1 / 19 - 1e-12)
-  expect_message(permuted <- dige_permute(fit, scheme = "samples"), "64 distinct")
+  expect_message(
+    permuted <- dige_permute(fit, scheme = "samples"), "64 distinct"
+  )
   expect_length(unique(labellings(permuted)), 64)
 
   x$condition <- unname(c(Cy2 = "pool", Cy3 = "A", Cy5 = "B")[x$dye])
   alike <- quiet_fit(x, model = "channels", dye = FALSE)
-  expect_error(dige_permute(alike), "samples", class = "dige_error_arrangements")
+  expect_error(
+    dige_permute(alike), "samples", class = "dige_error_arrangements"
+  )
 })
 
 test_that("gels exchange labels only with gels of the same dyes", {
@@ -148,5 +170,7 @@ test_that("gels exchange labels only with gels of the same dyes", {
   expect_error(dige_permute(fit, permutations = rbind(14:1)), "dye by dye")
   expect_error(dige_permute(fit, permutations = rbind(rep(1, 14))), "1 to 14")
   expect_error(dige_permute(fit, 5, permutations = drawn), "not both")
-  expect_error(dige_permute(fit, 5, sets = list(a = "none")), class = "dige_error_sets")
+  expect_error(
+    dige_permute(fit, 5, sets = list(a = "none")), class = "dige_error_sets"
+  )
 })
