@@ -58,6 +58,13 @@ test_that("ties, exact matches and a large k follow it too", {
   }
 })
 
+test_that("a tall, wide table with repeated spots follows it too", {
+  set.seed(6)
+  x <- profiles(300, 11, 0)
+  x <- with_holes(rbind(x, x), 0.008)
+  expect_close(dige_impute(x), plain_impute(x, 10, "euclidean", "weighted"))
+})
+
 test_that("with no full donor, shared columns serve and are counted", {
   set.seed(3)
   x <- profiles(25, 12, 0.4)

@@ -14,6 +14,9 @@ use crate::{Error, Result};
 /// The packs of spots that are whitened together, so that their steps overlap.
 const PACKS: usize = 4;
 
+/// One number for each of those spots.
+type Strip = [Pack; PACKS];
+
 /// Fills `out` with a distance for each of `rows`.
 pub fn measure(
     donors: &Donors,
@@ -26,9 +29,11 @@ pub fn measure(
     match (distance, overlap) {
         (Distance::Mahalanobis(covariance), Overlap::Full) => {
             let factor = factor_over(covariance, &target.observed)?;
+            let mut gaps = vec![Strip::default(); donors.row(target.row).len() * LANES];
             let mut whitened = Vec::with_capacity(target.observed.len());
             vectorized!(simd => for rows in rows.chunks(PACKS * LANES) {
-                for sum in mahalanobis(simd, donors, target, rows, &factor, &mut whitened) {
+                gaps_by_column(simd, donors, target, rows, &mut gaps);
+                for sum in mahalanobis(simd, &gaps, &target.observed, &factor, &mut whitened) {
                     out.extend(sum.to_array());
                 }
             });
@@ -106,6 +111,16 @@ impl Fold for Largest {
     }
 }
 
+/// The values of up to eight spots. The last stands in for any that are lacking.
+#[inline(always)]
+fn eight_rows<'a>(donors: &'a Donors, rows: &[usize]) -> [&'a [Pack]; LANES] {
+    let mut values = [[].as_slice(); LANES];
+    for (lane, values) in values.iter_mut().enumerate() {
+        *values = donors.row(rows[lane.min(rows.len() - 1)]);
+    }
+    values
+}
+
 /// Folds over the columns that each of up to eight spots shares with the target.
 #[inline(always)]
 fn fold_gaps<S: Simd, F: Fold>(
@@ -116,10 +131,7 @@ fn fold_gaps<S: Simd, F: Fold>(
     overlap: Overlap,
 ) -> Lanes<S> {
     let own = donors.row(target.row);
-    let mut others = [own; LANES];
-    for (lane, other) in others.iter_mut().enumerate() {
-        *other = donors.row(rows[lane.min(rows.len() - 1)]);
-    }
+    let others = eight_rows(donors, rows);
     let mut totals = [Lanes::splat(simd, F::EMPTY); LANES];
     for (pack, own) in own.iter().enumerate() {
         let own = own.load(simd);
@@ -139,28 +151,55 @@ fn fold_gaps<S: Simd, F: Fold>(
     totals[0]
 }
 
-/// The squared length of L⁻¹ (donor - target), by forward substitution.
+/// Writes donor - target for each column, with the donors in the lanes.
 #[inline(always)]
-fn mahalanobis<S: Simd>(
+fn gaps_by_column<S: Simd>(
     simd: S,
     donors: &Donors,
     target: &Target,
     rows: &[usize],
-    factor: &Cholesky,
-    whitened: &mut Vec<[Pack; PACKS]>,
-) -> [Lanes<S>; PACKS] {
-    whitened.resize(target.observed.len(), Default::default());
-    for (place, &row) in rows.iter().enumerate() {
-        for (strip, &column) in whitened.iter_mut().zip(&target.observed) {
-            strip[place / LANES].0[place % LANES] = donors.value(row, column);
+    out: &mut [Strip],
+) {
+    let own = donors.row(target.row);
+    for (place, rows) in (0..PACKS).zip(rows.chunks(LANES)) {
+        let others = eight_rows(donors, rows);
+        for (pack, strips) in out.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+            let mut gaps = [own[pack].load(simd); LANES];
+            for (gap, other) in gaps.iter_mut().zip(others) {
+                *gap = other[pack].load(simd) - *gap;
+            }
+            // Parting the even lanes from the odd three times transposes the square.
+            for _ in 0..3 {
+                let before = gaps;
+                for index in 0..LANES / 2 {
+                    let (one, other) = (before[2 * index], before[2 * index + 1]);
+                    gaps[index] = one.unzip_low(other);
+                    gaps[index + LANES / 2] = one.unzip_high(other);
+                }
+            }
+            for (strip, gap) in strips.iter_mut().zip(gaps) {
+                strip[place].store(gap);
+            }
         }
     }
+}
+
+/// The squared length of L⁻¹ times the gaps in `columns`, by forward substitution.
+#[inline(always)]
+fn mahalanobis<S: Simd>(
+    simd: S,
+    by_column: &[Strip],
+    columns: &[usize],
+    factor: &Cholesky,
+    whitened: &mut Vec<Strip>,
+) -> [Lanes<S>; PACKS] {
+    whitened.resize(columns.len(), Strip::default());
     let mut sums = [Lanes::splat(simd, 0.0); PACKS];
-    for (step, &column) in target.observed.iter().enumerate() {
+    for (step, &column) in columns.iter().enumerate() {
         let (left, diagonal) = factor.row(step);
         let mut gaps = sums;
-        for (gap, pack) in gaps.iter_mut().zip(&whitened[step]) {
-            *gap = pack.load(simd) - donors.value(target.row, column);
+        for (gap, pack) in gaps.iter_mut().zip(&by_column[column]) {
+            *gap = pack.load(simd);
         }
         for (earlier, &entry) in whitened[..step].iter().zip(left) {
             for (gap, pack) in gaps.iter_mut().zip(earlier) {
