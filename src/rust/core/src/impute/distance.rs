@@ -177,7 +177,7 @@ fn gaps_by_column<S: Simd>(
                     gaps[index + LANES / 2] = one.unzip_high(other);
                 }
             }
-            for (strip, gap) in strips.iter_mut().zip(gaps) {
+            for (strip, &gap) in strips.iter_mut().zip(&gaps) {
                 strip[place].store(gap);
             }
         }
@@ -206,7 +206,7 @@ fn mahalanobis<S: Simd>(
                 *gap = pack.load(simd).mul_add(-entry, *gap);
             }
         }
-        for ((sum, gap), pack) in sums.iter_mut().zip(gaps).zip(&mut whitened[step]) {
+        for ((sum, &gap), pack) in sums.iter_mut().zip(&gaps).zip(&mut whitened[step]) {
             let gap = gap * diagonal.recip();
             *sum = gap.mul_add(gap, *sum);
             pack.store(gap);
