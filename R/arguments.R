@@ -48,8 +48,8 @@ check_choice <- function(x, choices, several = FALSE,
     return(x)
   }
   wanted <- paste("one of", toString(dQuote(choices, FALSE)))
-  if (sized && several) x <- setdiff(x, choices)
-  refuse_argument(name, wanted, x)
+  wrong <- if (sized && several) setdiff(x, choices) else x
+  refuse_argument(name, wanted, wrong)
 }
 
 check_class <- function(x, class, made_by, name = deparse(substitute(x))) {
