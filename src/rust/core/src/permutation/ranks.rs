@@ -79,15 +79,20 @@ impl Ranks {
             let offsets = (values - self.origin).max(MARGIN).min(self.span);
             let cells = ((to_bits(offsets) - MARGIN.to_bits()) >> self.shift).to_array();
             let values = values.to_array();
+            // All ranks come first: a load may have to wait for the address of an
+            // earlier store.
+            let mut ranks = [0; LANES];
             for lane in 0..LANES {
-                let mut rank = below[cells[lane] as usize] as usize;
-                let value = values[lane];
+                let (value, mut rank) = (values[lane], below[cells[lane] as usize] as usize);
                 let next = &sorted[rank..rank + 2];
                 rank += usize::from(value >= next[0]) + usize::from(value >= next[1]);
                 if value >= sorted[rank] {
                     rank += sorted[rank..].partition_point(|&observed| observed <= value);
                 }
-                bins[rank] += weights[lane];
+                ranks[lane] = rank;
+            }
+            for lane in 0..LANES {
+                bins[ranks[lane]] += weights[lane];
             }
         }
     }

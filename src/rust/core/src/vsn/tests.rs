@@ -30,7 +30,7 @@ fn model(values: &Array2<f64>, strata: usize, reference: Option<Reference>, shar
 #[test]
 fn derivatives_agree_with_differences() {
     let values = volumes(300, 20.0, 0.2);
-    let means = vec![2.0; 300];
+    let means: Vec<f64> = (0..300).map(|spot| 1.0 + f64::from(spot) / 100.0).collect();
     let known = Reference {
         means: &means,
         variance: 0.5,
