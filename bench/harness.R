@@ -43,7 +43,9 @@ race <- function(work, peer, dige, floor, goal, peer_parts = 1, needs = NULL) {
   theirs <- median_seconds(peer) * peer_parts
   two <- with_threads(2, median_seconds(dige))
   one <- with_threads(1, median_seconds(dige))
-  times <- function(ratio) paste0(prettyNum(signif(ratio, 3), ","), "x")
+  times <- function(ratio) {
+    if (is.na(ratio)) "" else paste0(prettyNum(signif(ratio, 3), ","), "x")
+  }
   cat("|", paste(
     work, format_seconds(theirs), format_seconds(two), times(theirs / two),
     times(theirs / one), times(floor), times(goal),

@@ -3,6 +3,7 @@
 
 suppressPackageStartupMessages(library(dige))
 source("bench/harness.R")
+options(cli.progress_show_after = Inf)
 
 topics <- commandArgs(trailingOnly = TRUE)
 if (length(topics) == 0) topics <- sub("[.]R$", "", dir("bench/speed"))
