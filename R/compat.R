@@ -14,7 +14,8 @@
 #'
 #' @section Functions and tolerances:
 #' A tolerance is the largest difference from the original that the tests allow,
-#' relative to the value where that exceeds one.
+#' relative to the value where that exceeds one. The tests pass with limma
+#' 3.54.1 and 3.63.2, marray 1.85.0 and vsn 3.75.0.
 #'
 #' | from | function | tolerance |
 #' |---|---|---|

@@ -23,7 +23,8 @@ analysis that gives the same table with either set of \code{library()} lines.
 \section{Functions and tolerances}{
 
 A tolerance is the largest difference from the original that the tests allow,
-relative to the value where that exceeds one.\tabular{lll}{
+relative to the value where that exceeds one. The tests pass with limma
+3.54.1 and 3.63.2, marray 1.85.0 and vsn 3.75.0.\tabular{lll}{
    from \tab function \tab tolerance \cr
    limma \tab \code{\link[=loessFit]{loessFit()}}, \code{\link[=weightedLowess]{weightedLowess()}} \tab 1e-8 \cr
    limma \tab \code{\link[=normalizeWithinArrays]{normalizeWithinArrays()}}, \code{\link[=normalizeBetweenArrays]{normalizeBetweenArrays()}} \tab 1e-8 \cr

@@ -37,9 +37,9 @@ the estimated one.}
 \item{dye}{Whether the model has a dye effect for each spot. By default all
 but \code{"images"} do.}
 
-\item{every_contrast}{Whether a spot must estimate every contrast to be tested
-in any. By default that holds in the three models of Kultima et al.; the
-others test whichever contrasts a spot can estimate.}
+\item{every_contrast}{Whether a spot must estimate every contrast to be
+tested in any. By default that holds in the three models of Kultima et al.;
+the others test whichever contrasts a spot can estimate.}
 }
 \value{
 A \code{dige_fit}: a list with the \code{data}, the \code{model}, its \code{design} and
@@ -98,9 +98,9 @@ prior fixed.
 \section{Formula and contrasts}{
 
 \code{formula} may use any column of the design. An image of the pooled standard
-counts as a mixture of the distinct samples, in equal shares; it keeps its own
-value only of a covariate that it shares with the samples on its gel, such as
-a batch.
+counts as a mixture of the distinct samples, in equal shares; it keeps its
+own value only of a covariate that it shares with the samples on its gel,
+such as a batch.
 
 A contrast is a sum of conditions or of the model's coefficients, such as
 \code{"Mptp - Ctl"}, \code{"(A + B) / 2 - C"} or \code{"age"}. Write names as they are, even
@@ -115,8 +115,9 @@ result depends on the order of levels or on how the formula is parametrised.
 \itemize{
 \item \code{"channels"} fits the log2 value of every image on the formula and the dye,
 with gel as a block. One correlation, the consensus over the spots as in
-\code{\link[=duplicateCorrelation]{duplicateCorrelation()}}, holds within all gels. Its p-values are too small,
-because the standard has no biological variance: use them as a ranking.
+\code{\link[=duplicateCorrelation]{duplicateCorrelation()}}, holds within all gels. Its p-values are too
+small, because the standard has no biological variance: use them as a
+ranking.
 \item \code{"direct"} fits the log ratio of each gel's two samples, Cy5 over Cy3, and
 leaves the standard out. The authors advise it for two conditions.
 \item \code{"decyder"} fits each sample's log ratio to the standard on its gel, as if

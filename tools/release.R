@@ -21,8 +21,7 @@ credit <- function(folder) {
   c(
     "", paste(field("name"), field("version")),
     paste("  Authors:", authors),
-    paste("  Licence:", field("license")),
-    paste0("  Source:  https://crates.io/crates/", field("name"))
+    paste("  Licence:", field("license"))
   )
 }
 
