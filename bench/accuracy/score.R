@@ -36,7 +36,12 @@ run_scenario <- function(scenario, runs) {
     x <- scenario$make()
     for (name in names(which(runs >= experiment))) {
       if (!pipelines[[name]]$needs(x)) next
-      result <- suppressWarnings(suppressMessages(pipelines[[name]]$run(x)))
+      # A published pipeline may refuse data, as those without positions.
+      result <- tryCatch(
+        suppressWarnings(suppressMessages(pipelines[[name]]$run(x))),
+        dige_error = function(error) if (name == "default") stop(error)
+      )
+      if (is.null(result)) next
       scores[[name]] <- rbind(scores[[name]], score(result, x))
     }
   }
