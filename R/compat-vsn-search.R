@@ -111,9 +111,9 @@ warn_unless_optimal <- function(fit, converge) {
     ), "not_converged")
   } else if (fit$shortfall > 0.5) {
     dige_warn(c(
-      "These are vsn's own numbers, but its search stops early: their
-       log-likelihood is {signif(fit$shortfall, 3)} below the maximum.",
-      i = "Use {.code converge = TRUE} to reach the maximum."
+      "These are vsn's own numbers, but not the optimum: their log-likelihood
+       is {signif(fit$shortfall, 3)} below the maximum.",
+      i = "Use {.code converge = TRUE} to reach it."
     ), "not_converged", shortfall = fit$shortfall)
   }
 }
