@@ -156,10 +156,7 @@ print.dige_permutation <- function(x, ...) {
 #' @export
 dige_cutoffs <- function(x, fdr = c(0.3, 0.5)) {
   x <- permutation_of(x)
-  if (!is.numeric(fdr) || length(fdr) == 0 ||
-        !isTRUE(all(fdr >= 0 & fdr <= 1))) {
-    refuse_argument("fdr", "numbers between 0 and 1", fdr)
-  }
+  check_numbers(fdr, min = 0, max = 1)
   tables <- lapply(colnames(x$fdr_star), function(contrast) {
     rising <- order(x$fit$lods[, contrast], na.last = NA)
     lods <- unname(x$fit$lods[rising, contrast])

@@ -77,11 +77,9 @@ pub fn level() -> Level {
 
 /// `vectorized!(simd => kernel(simd, ..))` evaluates the expression with the
 /// instruction set in use.
-#[allow(unused_macros)]
 macro_rules! vectorized {
     ($simd:pat => $body:expr) => {
         fearless_simd::dispatch!($crate::simd::level(), $simd => $body)
     };
 }
-#[allow(unused_imports)]
 pub(crate) use vectorized;
