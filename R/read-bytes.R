@@ -1,4 +1,4 @@
-# From a file's name to its text, as the bytes of UTF-8.
+# From a file's name to its text, in UTF-8.
 
 # What dige will read. Each is checked before the memory for it is taken.
 size_limits <- c(bytes = 1e9, cells = 2e8, values = 5e7)
@@ -83,6 +83,20 @@ read_raw <- function(path, n, skip = 0) {
   readBin(connection, "raw", n)
 }
 
+# The `source` of the text, as the kernels take it, and its `start`. A file in
+# UTF-8 stays where it is.
+open_text <- function(path, file, encoding) {
+  glance <- 2^15
+  on_disk <- list(charToRaw(path), file.size(path))
+  if (rs_is_plain(on_disk)) {
+    return(list(source = on_disk, start = read_raw(path, glance)))
+  }
+  bytes <- decode_bytes(read_bytes(path, file), file, encoding)
+  list(source = in_memory(bytes), start = utils::head(bytes, glance))
+}
+
+in_memory <- function(bytes) list(bytes, NULL)
+
 read_bytes <- function(path, file) {
   if (file_kind(path) != "gzip") {
     return(read_raw(path, file.size(path)))
@@ -122,7 +136,7 @@ decode_bytes <- function(bytes, file, encoding = NULL) {
   if (from == "none") from <- unmarked_encoding(bytes)
   if (from == "UTF-8") {
     check_text(bytes, file)
-    if (rs_is_utf8(bytes)) {
+    if (rs_is_plain(in_memory(bytes))) {
       return(bytes)
     }
     if (is.null(encoding)) check_unmixed(bytes, file)

@@ -22,38 +22,33 @@ open_tables <- function(file, encoding, sheet) {
   if (kind %in% c("xls", "xlsx")) {
     tables <- read_workbook(path, file, kind, sheet)
   } else if (is.null(sheet)) {
-    bytes <- decode_bytes(read_bytes(path, file), file, encoding)
-    tables <- list(read_delimited(bytes, file))
+    tables <- list(read_delimited(open_text(path, file, encoding), file))
   } else {
     dige_abort(
       "{.arg sheet} is given, but {.file {file}} is not a workbook.", "argument"
     )
   }
-  tables <- Filter(function(table) any(table$filled > 0), tables)
+  tables <- Filter(function(table) max(table$filled, 0) > 0, tables)
   if (length(tables) == 0) refuse_file(file, "It is empty.")
   tables
 }
 
 separators <- c(tabs = "\t", semicolons = ";", commas = ",", bars = "|")
 
-read_delimited <- function(bytes, file) {
-  # Blanked, the mark cannot hide a quote that opens the first cell.
-  if (leading_mark(bytes, byte_order_marks) == "UTF-8") {
-    bytes[1:3] <- charToRaw(" ")
-  }
-  start <- utils::head(bytes, 2^15)
-  is_gmt <- is_gmt_name(file) && any(start == charToRaw("\t"))
-  split_bytes(bytes, if (is_gmt) "\t" else find_separator(start, file), file)
+read_delimited <- function(text, file) {
+  is_gmt <- is_gmt_name(file) && any(text$start == charToRaw("\t"))
+  separator <- if (is_gmt) "\t" else find_separator(text$start, file)
+  split_text(text$source, separator, file)
 }
 
-split_bytes <- function(bytes, separator, file) {
+split_text <- function(source, separator, file) {
   code <- utf8ToInt(separator)
-  shape <- kernel(rs_table_shape(bytes, code, floor(size_limit("cells"))))
+  shape <- kernel(rs_table_shape(source, code, floor(size_limit("cells"))))
   rows <- length(shape$cells_per_row)
   check_size(as.double(rows) * max(1, shape$width), "cells", file)
   list(
-    file = file, separator = separator, text = list(bytes, code, shape$starts),
-    width = shape$width, filled = shape$filled,
+    file = file, separator = separator, width = shape$width,
+    text = c(source, list(code, shape$starts)), filled = shape$filled,
     cells_per_row = shape$cells_per_row
   )
 }
@@ -72,7 +67,7 @@ find_separator <- function(start, file) {
     return(c(present, ",")[[1]])
   }
   whole_cells <- vapply(present, function(separator) {
-    table <- split_bytes(start, separator, file)
+    table <- split_text(in_memory(start), separator, file)
     cells <- cells_at(table, seq_along(table$filled))
     cells <- cells[nzchar(cells)]
     sum(!grepl("[\t;,|]", cells, perl = TRUE) | looks_numeric(cells))

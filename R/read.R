@@ -146,21 +146,11 @@ read_files <- function(files, design, settings) {
   pieces <- Map(read_pieces, files, names(files), list(settings),
                 several = length(files) > 1)
   pieces <- unlist(unname(pieces), recursive = FALSE)
-  release_text(pieces)
   whole <- assemble_pieces(pieces)
   if (whole$numbered) design <- number_design(design, whole$images$image)
   finish <- pieces[[1]]$vendor$finish %||% identity
   finish(list(whole = whole, design = design, scale = settings$scale))
 }
-
-# A large file's text outweighs its numbers. Left to itself, R would free it
-# only after the matrices had been made beside it.
-release_text <- function(pieces) {
-  numbers <- unlist(lapply(pieces, function(p) lengths(p$fields$numbers)))
-  if (sum(as.double(numbers)) > many_numbers) gc()
-}
-
-many_numbers <- 2e6
 
 # A list of the sources, named for the gel or image that each would stand for.
 check_spot_files <- function(file, sheet) {

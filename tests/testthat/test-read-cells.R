@@ -29,3 +29,13 @@ test_that("a long table of many chunks reads alike on any number of threads", {
     expect_identical(rownames(x), unique(cells[-1, 1]))
   }
 })
+
+test_that("a file that changes while it is being read is refused", {
+  file <- withr::local_tempfile(lines = c("spot,a", "s1,10", "s2,20"))
+  table <- open_tables(file, NULL, NULL)[[1]]
+  expect_identical(cells_at(table, 3), cbind("s2", "20"))
+  writeLines("spot,a", file)
+  expect_error(cells_at(table, 3), "file changed", class = "dige_error_file")
+  unlink(file)
+  expect_error(cells_at(table, 1), "went away", class = "dige_error_file")
+})

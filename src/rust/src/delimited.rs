@@ -1,6 +1,8 @@
-//! Bindings for reading delimited text, given as the bytes of UTF-8, and its numbers.
+//! Bindings for reading delimited text and its numbers.
 
-use dige_core::delimited::{self, Selection, Table};
+use std::path::Path;
+
+use dige_core::delimited::{self, Selection, Table, Text};
 use dige_core::numeral::{self, Decimal};
 use dige_core::{Error, Result};
 use extendr_api::prelude::*;
@@ -8,19 +10,28 @@ use extendr_api::prelude::*;
 use crate::call::run;
 use crate::convert::counts;
 
-/// `text` is a list of the bytes, the separator's code and the rows' starts.
+/// `text` is a list of the bytes and NULL, or of a file's path, as bytes, and its size.
+fn source(text: &[Robj]) -> Option<Text<'_>> {
+    let bytes = text.first()?.as_raw_slice()?;
+    Some(match text.get(1)?.as_real() {
+        Some(size) => Text::File(Path::new(str::from_utf8(bytes).ok()?), size as usize),
+        None => Text::Memory(bytes),
+    })
+}
+
+/// `text` is a [`source`], followed by the separator's code and the rows' starts.
 fn select<'a>(text: &'a [Robj], rows: &'a [i32], columns: &'a [i32]) -> Result<Selection<'a>> {
     let table = || {
         Some(Table {
-            text: text.first()?.as_raw_slice()?,
-            separator: u8::try_from(text.get(1)?.as_integer()?).ok()?,
-            starts: text.get(2)?.as_integer_slice()?,
+            text: source(text)?,
+            separator: u8::try_from(text.get(2)?.as_integer()?).ok()?,
+            starts: text.get(3)?.as_integer_slice()?,
         })
     };
-    table()
-        .ok_or(Error::Degenerate { what: "a table" })?
-        .select(rows, columns)
+    table().ok_or(NO_TABLE)?.select(rows, columns)
 }
+
+const NO_TABLE: Error = Error::Degenerate { what: "a table" };
 
 fn parts(text: &List) -> Vec<Robj> {
     text.values().collect()
@@ -44,14 +55,16 @@ fn rs_parse_numbers(text: Strings, comma: bool, codes: bool) -> Robj {
 }
 
 #[extendr]
-fn rs_is_utf8(bytes: &[u8]) -> bool {
-    str::from_utf8(bytes).is_ok()
+fn rs_is_plain(text: List) -> bool {
+    source(&parts(&text)).is_some_and(Text::is_plain)
 }
 
 #[extendr]
-fn rs_table_shape(bytes: &[u8], separator: u8, max_cells: usize) -> Robj {
+fn rs_table_shape(text: List, separator: u8, max_cells: usize) -> Robj {
+    let text = parts(&text);
+    let text = source(&text).ok_or(NO_TABLE);
     run(
-        || delimited::shape(bytes, separator, max_cells),
+        || delimited::shape(text?, separator, max_cells),
         |shape| {
             list!(
                 starts = shape.starts,
@@ -63,20 +76,11 @@ fn rs_table_shape(bytes: &[u8], separator: u8, max_cells: usize) -> Robj {
     )
 }
 
-/// The cells go straight into R's strings, so they are never held twice.
 #[extendr]
 fn rs_table_cells(text: List, rows: &[i32], columns: &[i32]) -> Robj {
     let text = parts(&text);
     let selection = select(&text, rows, columns);
-    run(
-        || selection,
-        |selection| {
-            let mut cells = selection.cells();
-            (0..rows.len() * columns.len())
-                .map(|_| cells.next().unwrap_or_default())
-                .collect_robj()
-        },
-    )
+    run(|| selection?.cells(), |cells| cells)
 }
 
 #[extendr]
@@ -94,7 +98,7 @@ fn rs_table_numbers(text: List, rows: &[i32], columns: &[i32], comma: bool, code
         .collect();
     let missing = f64::na();
     run(
-        || Ok(selection?.numbers(parser(comma, codes), missing, out)),
+        || selection?.numbers(parser(comma, codes), missing, out),
         |words| list!(numbers = result, words = words),
     )
 }
@@ -107,7 +111,7 @@ fn rs_table_groups(text: List, rows: &[i32], columns: &[i32]) -> Robj {
     let result = groups.clone();
     let out = groups.as_integer_slice_mut().unwrap_or_default();
     run(
-        || Ok(selection?.groups(out)),
+        || selection?.groups(out),
         |first_rows| list!(group = result, first_rows = first_rows),
     )
 }
@@ -116,7 +120,7 @@ fn rs_table_groups(text: List, rows: &[i32], columns: &[i32]) -> Robj {
 fn rs_table_marked(text: List, rows: &[i32], columns: &[i32], limit: usize) -> Robj {
     let text = parts(&text);
     let selection = select(&text, rows, columns);
-    run(|| Ok(selection?.marked_numbers(limit)), |cells| cells)
+    run(|| selection?.marked_numbers(limit), |cells| cells)
 }
 
 #[extendr]
@@ -129,7 +133,7 @@ fn rs_table_rows_like(text: List, rows: &[i32], columns: &[i32], model: i32) -> 
 extendr_module! {
     mod delimited;
     fn rs_parse_numbers;
-    fn rs_is_utf8;
+    fn rs_is_plain;
     fn rs_table_shape;
     fn rs_table_cells;
     fn rs_table_numbers;

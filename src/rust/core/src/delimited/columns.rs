@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use rayon::prelude::*;
 
 use super::Selection;
+use crate::Result;
 use crate::numeral::{self, Decimal};
 
 /// Each thread takes about this many cells at a time.
@@ -20,7 +21,7 @@ impl Selection<'_> {
         parse: impl Fn(&[u8]) -> Option<f64> + Sync,
         missing: f64,
         out: Vec<&mut [f64]>,
-    ) -> Vec<String> {
+    ) -> Result<Vec<String>> {
         let size = (CELLS_PER_CHUNK / self.columns.len().max(1)).max(MIN_ROWS_PER_CHUNK);
         let mut columns: Vec<_> = out
             .into_iter()
@@ -34,12 +35,12 @@ impl Selection<'_> {
                 )
             })
             .collect();
-        let words: BTreeSet<Vec<u8>> = chunks
+        let words: Result<Vec<_>> = chunks
             .into_par_iter()
-            .flat_map_iter(|(rows, mut out)| {
-                let mut words = BTreeSet::new();
+            .map(|(rows, mut out)| {
+                let (mut words, mut window) = (BTreeSet::new(), self.table.text.window());
                 for (i, &row) in rows.iter().enumerate() {
-                    self.visit_row(row, |j, cell| {
+                    self.visit(self.table.line(&mut window, row)?, |j, cell| {
                         let number = parse(cell).filter(|number| number.is_finite());
                         if number.is_none() && !words.contains(cell) {
                             words.insert(cell.to_vec());
@@ -47,15 +48,16 @@ impl Selection<'_> {
                         out[j][i] = number.unwrap_or(missing);
                     });
                 }
-                words
+                Ok(words)
             })
             .collect();
-        words.iter().map(|word| super::to_text(word)).collect()
+        let words: BTreeSet<Vec<u8>> = words?.into_iter().flatten().collect();
+        Ok(words.iter().map(|word| super::to_text(word)).collect())
     }
 
     /// Numbers the distinct rows from one, in order of first appearance, into `groups`.
     /// Gives the first row of each.
-    pub fn groups(&self, groups: &mut [i32]) -> Vec<i32> {
+    pub fn groups(&self, groups: &mut [i32]) -> Result<Vec<i32>> {
         // Every chunk may meet every key, so there are only a few.
         let size = self
             .rows
@@ -65,7 +67,7 @@ impl Selection<'_> {
         let of_chunks: Vec<Groups> = (self.rows.par_chunks(size))
             .zip(groups.par_chunks_mut(size))
             .map(|(rows, groups)| self.group_chunk(rows, groups))
-            .collect();
+            .collect::<Result<_>>()?;
         let mut all = Groups::default();
         for (chunk, groups) in of_chunks.iter().zip(groups.chunks_mut(size)) {
             let members = chunk.keys.iter().zip(&chunk.first_rows);
@@ -74,34 +76,35 @@ impl Selection<'_> {
                 *group = overall[*group as usize - 1];
             }
         }
-        all.first_rows
+        Ok(all.first_rows)
     }
 
-    fn group_chunk(&self, rows: &[i32], groups: &mut [i32]) -> Groups {
+    fn group_chunk(&self, rows: &[i32], groups: &mut [i32]) -> Result<Groups> {
         let mut known = Groups::default();
-        let mut key = Vec::new();
+        let (mut key, mut window) = (Vec::new(), self.table.text.window());
         for (&row, group) in rows.iter().zip(groups) {
             key.clear();
-            self.visit_row(row, |_, cell| {
+            self.visit(self.table.line(&mut window, row)?, |_, cell| {
                 key.extend_from_slice(cell);
                 key.push(0);
             });
             *group = known.number(&key, row);
         }
-        known
+        Ok(known)
     }
 
     /// The cells that bear on the decimal mark: the first `limit` that are numbers with
     /// only one of the marks, and the first with each mark that is a number with either.
-    pub fn marked_numbers(&self, limit: usize) -> Vec<String> {
+    pub fn marked_numbers(&self, limit: usize) -> Result<Vec<String>> {
         let mut found = Vec::new();
         let mut marks_in_doubt = Vec::new();
-        for &row in self
-            .rows
-            .iter()
-            .filter(|&&row| self.table.may_hold_mark(row))
-        {
-            self.visit_row(row, |_, cell| {
+        let mut window = self.table.text.window();
+        for &row in self.rows {
+            let line = self.table.line(&mut window, row)?;
+            if !self.table.may_hold_mark(line) {
+                continue;
+            }
+            self.visit(line, |_, cell| {
                 let Some(&mark) = cell.iter().find(|byte| matches!(byte, b'.' | b',')) else {
                     return;
                 };
@@ -117,7 +120,7 @@ impl Selection<'_> {
                 break;
             }
         }
-        found
+        Ok(found)
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! [`shape`] finds where the rows start. After that, a [`Selection`] of rows and columns
 //! is read straight from the text, as cells, numbers or groups, so that a large table is
-//! never held a second time.
+//! held only as its numbers.
 //!
 //! Nothing is guessed and nothing is skipped: every row of the text is a row of the
 //! table, empty or ragged as it may be, so that a message can name it. Rows and columns
@@ -12,9 +12,12 @@ mod columns;
 mod cursor;
 #[cfg(test)]
 mod tests;
+mod text;
 
 use crate::error::{Error, Result};
 use cursor::Cursor;
+pub use text::Text;
+use text::Window;
 
 /// The extent of a table. Counts are `i32`, which halves their memory.
 #[derive(Debug, Default, PartialEq)]
@@ -32,8 +35,8 @@ pub struct Shape {
 /// Measures `text`, and stops as soon as rows × columns exceeds `max_cells`.
 ///
 /// # Errors
-/// If the text has 2³¹ bytes or more.
-pub fn shape(text: &[u8], separator: u8, max_cells: usize) -> Result<Shape> {
+/// If the text has 2³¹ bytes or more, or cannot be read.
+pub fn shape(text: Text, separator: u8, max_cells: usize) -> Result<Shape> {
     if i32::try_from(text.len() + 1).is_err() {
         return Err(Error::OutOfRange {
             what: "the size of the text",
@@ -41,7 +44,10 @@ pub fn shape(text: &[u8], separator: u8, max_cells: usize) -> Result<Shape> {
         });
     }
     let mut shape = Shape::default();
-    let mut rest = text;
+    // Whether a quote opens a cell can depend on all that follows it.
+    let mut window = text.window();
+    let text = window.get(0..text.len())?;
+    let mut rest = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
     while !rest.is_empty() && shape.starts.len().saturating_mul(shape.width.max(1)) <= max_cells {
         let mut row = Cursor::new(rest, separator);
         let (mut count, mut filled) = (0, 0);
@@ -63,8 +69,8 @@ pub fn shape(text: &[u8], separator: u8, max_cells: usize) -> Result<Shape> {
 /// Delimited text whose rows have been found.
 #[derive(Clone, Copy)]
 pub struct Table<'a> {
-    /// The bytes of UTF-8.
-    pub text: &'a [u8],
+    /// What the rows were found in.
+    pub text: Text<'a>,
     /// What stands between the cells of a row.
     pub separator: u8,
     /// [`Shape::starts`].
@@ -97,28 +103,24 @@ impl<'a> Table<'a> {
         })
     }
 
-    fn row(&self, row: i32) -> Cursor<'a> {
-        Cursor::new(
-            &self.text[self.starts[row as usize - 1] as usize..],
-            self.separator,
-        )
+    /// The bytes of a row, with its line break.
+    #[inline(always)]
+    fn line<'w>(&self, window: &'w mut Window, row: i32) -> Result<&'w [u8]> {
+        let (start, next) = (self.starts[row as usize - 1], self.starts.get(row as usize));
+        window.get(start as usize..next.map_or(self.text.len(), |&next| next as usize))
     }
 
-    /// False only if no cell of the row holds a point or a comma.
-    fn may_hold_mark(&self, row: i32) -> bool {
-        let end = self
-            .starts
-            .get(row as usize)
-            .map_or(self.text.len(), |&next| next as usize);
+    /// False only if no cell of the line holds a point or a comma.
+    fn may_hold_mark(&self, line: &[u8]) -> bool {
         let comma = if self.separator == b',' { b'"' } else { b',' };
-        let bytes = &self.text[self.starts[row as usize - 1] as usize..end];
-        bytes.iter().fold(false, |found, &byte| {
+        line.iter().fold(false, |found, &byte| {
             found | (byte == b'.') | (byte == comma)
         })
     }
 }
 
 /// Some rows and columns of a [`Table`]. Where a row ends early, its cells are empty.
+/// Every way to read them fails if the table's file is no longer as it was.
 pub struct Selection<'a> {
     table: Table<'a>,
     rows: &'a [i32],
@@ -126,9 +128,15 @@ pub struct Selection<'a> {
 }
 
 impl Selection<'_> {
-    /// The cells, row by row. They are made only as they are asked for.
-    pub fn cells(&self) -> impl Iterator<Item = String> {
-        self.rows.iter().flat_map(|&row| self.row_cells(row))
+    /// The cells, row by row.
+    pub fn cells(&self) -> Result<Vec<String>> {
+        let mut window = self.table.text.window();
+        let mut cells = Vec::with_capacity(self.rows.len() * self.columns.len());
+        for &row in self.rows {
+            let line = self.table.line(&mut window, row)?;
+            self.visit(line, |_, cell| cells.push(to_text(cell)));
+        }
+        Ok(cells)
     }
 
     /// The selected rows that have the same cells as the row `model`.
@@ -136,22 +144,26 @@ impl Selection<'_> {
     /// # Errors
     /// If `model` is not in the table.
     pub fn rows_like(&self, model: i32) -> Result<Vec<i32>> {
-        self.table.select(&[model], self.columns)?;
-        let (first, cells) = (self.table.row(model).next(), self.row_cells(model));
-        let same = |&row: &i32| self.table.row(row).next() == first && self.row_cells(row) == cells;
-        Ok(self.rows.iter().copied().filter(same).collect())
-    }
-
-    fn row_cells(&self, row: i32) -> Vec<String> {
-        let mut cells = Vec::with_capacity(self.columns.len());
-        self.visit_row(row, |_, cell| cells.push(to_text(cell)));
-        cells
+        let cells = self.table.select(&[model], self.columns)?.cells()?;
+        let (mut window, separator) = (self.table.text.window(), self.table.separator);
+        let model = self.table.line(&mut window, model)?.to_vec();
+        let first = Cursor::new(&model, separator).next();
+        let mut found = Vec::new();
+        for &row in self.rows {
+            let line = self.table.line(&mut window, row)?;
+            let mut same = Cursor::new(line, separator).next() == first;
+            if same {
+                self.visit(line, |place, cell| same &= cell == cells[place].as_bytes());
+            }
+            found.extend(same.then_some(row));
+        }
+        Ok(found)
     }
 
     /// Calls `visit` with the place among the selected columns, and the cell, of each.
     #[inline(always)]
-    fn visit_row(&self, row: i32, mut visit: impl FnMut(usize, &[u8])) {
-        let mut cells = self.table.row(row);
+    fn visit(&self, line: &[u8], mut visit: impl FnMut(usize, &[u8])) {
+        let mut cells = Cursor::new(line, self.table.separator);
         let mut passed = 0;
         for (place, &column) in self.columns.iter().enumerate() {
             for _ in passed + 1..column {

@@ -2,24 +2,28 @@ use super::*;
 use crate::numeral::{self, Decimal};
 
 fn measure(text: &str) -> Shape {
-    shape(text.as_bytes(), b',', usize::MAX).expect("the text is short")
+    shape(Text::Memory(text.as_bytes()), b',', usize::MAX).expect("the text is short")
 }
 
 /// The result of `read` on all the rows of those `columns`.
-fn with_columns<T>(text: &str, columns: &[i32], read: impl FnOnce(Selection) -> T) -> T {
-    let starts = &measure(text).starts;
+fn in_text<T>(text: Text, columns: &[i32], read: impl FnOnce(Selection) -> Result<T>) -> Result<T> {
+    let starts = &shape(text, b',', usize::MAX)?.starts;
     let rows: Vec<i32> = (1..=starts.len() as i32).collect();
     let table = Table {
-        text: text.as_bytes(),
+        text,
         separator: b',',
         starts,
     };
-    read(table.select(&rows, columns).expect("the rows exist"))
+    read(table.select(&rows, columns)?)
+}
+
+fn with_columns<T>(text: &str, columns: &[i32], read: impl FnOnce(Selection) -> Result<T>) -> T {
+    in_text(Text::Memory(text.as_bytes()), columns, read).expect("the rows exist")
 }
 
 fn split(text: &str) -> Vec<String> {
     let columns: Vec<i32> = (1..=measure(text).width as i32).collect();
-    with_columns(text, &columns, |all| all.cells().collect())
+    with_columns(text, &columns, |all| all.cells())
 }
 
 #[test]
@@ -54,7 +58,7 @@ fn ditto_marks_are_cells_in_any_column() {
 
 #[test]
 fn stops_measuring_past_the_limit() {
-    let shape = shape("a,b\n".repeat(99).as_bytes(), b',', 10);
+    let shape = shape(Text::Memory("a,b\n".repeat(99).as_bytes()), b',', 10);
     assert_eq!(shape.map(|shape| shape.starts.len()), Ok(6));
 }
 
@@ -107,4 +111,35 @@ fn finds_the_cells_that_bear_on_the_decimal_mark() {
     let text = "900\n1.234\n2.345\na.b\n\"0,5\"\n0.5\n0.25";
     let found = with_columns(text, &[1], |all| all.marked_numbers(3));
     assert_eq!(found, ["1.234", "0,5", "0.5"]);
+}
+
+#[test]
+fn a_file_reads_as_its_bytes_do_until_it_changes() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let pieces = ["a", "é", "€", "\"", ",", "\n", "\r\n", " "];
+    let mut noise: String = (0..200_000).map(|_| pieces[random.usize(..8)]).collect();
+    noise += &"long".repeat(50_000);
+    let path = std::env::temp_dir().join(format!("dige-text-{}", std::process::id()));
+    std::fs::write(&path, &noise).unwrap();
+    let file = Text::File(&path, noise.len());
+
+    assert!(file.is_plain());
+    let cells = with_columns(&noise, &[1, 2, 3], |all| all.cells());
+    assert_eq!(in_text(file, &[1, 2, 3], |all| all.cells()), Ok(cells));
+    let cut_off = in_text(file, &[1], |all| {
+        std::fs::write(&path, "a").unwrap();
+        all.cells()
+    });
+    std::fs::remove_file(&path).unwrap();
+    assert_eq!(cut_off, Err(Error::FileChanged));
+    assert!(!file.is_plain());
+}
+
+#[test]
+fn plain_text_is_whole_utf8_without_zeros() {
+    let long = "€".repeat(50_000).into_bytes();
+    assert!(Text::Memory(&long).is_plain());
+    for end in [&b"\0"[..], b"\xe9 ", b"\xe2\x82"] {
+        assert!(!Text::Memory(&[&long, end].concat()).is_plain());
+    }
 }
