@@ -96,10 +96,10 @@ impl Data<'_> {
         1 + usize::from(self.y.is_some())
     }
 
-    fn position(&self, row: usize, column: usize) -> Option<Point> {
+    #[inline(always)]
+    fn point(&self, row: usize, column: usize) -> Point {
         let cell = [row, column.min(self.x.ncols() - 1)];
-        let point = [self.x[cell], self.y.as_ref().map_or(0.0, |y| y[cell])];
-        (point[0].is_finite() && point[1].is_finite()).then_some(point)
+        [self.x[cell], self.y.as_ref().map_or(0.0, |y| y[cell])]
     }
 
     fn weight(&self, row: usize) -> f64 {
@@ -107,15 +107,27 @@ impl Data<'_> {
     }
 
     fn takes_part(&self, row: usize, column: usize) -> bool {
-        self.values[[row, column]].is_finite() && self.weight(row).is_finite()
+        self.values[[row, column]].is_finite() & self.weight(row).is_finite()
     }
 
     /// The chosen rows that have a position, and those positions.
     fn placed(&self, column: usize, chosen: impl Fn(usize) -> bool) -> (Vec<usize>, Vec<Point>) {
-        let rows = (0..self.values.nrows()).filter(|&row| chosen(row));
-        rows.filter_map(|row| Some((row, self.position(row, column)?)))
-            .unzip()
+        let count = self.values.nrows();
+        let (mut rows, mut points, mut kept) = (vec![0; count], vec![[0.0; 2]; count], 0);
+        // Values are missing at random, so a branch on them would be mispredicted.
+        for row in 0..count {
+            let point = self.point(row, column);
+            (rows[kept], points[kept]) = (row, point);
+            kept += usize::from(chosen(row) & is_known(point));
+        }
+        rows.truncate(kept);
+        points.truncate(kept);
+        (rows, points)
     }
+}
+
+fn is_known(point: Point) -> bool {
+    point[0].is_finite() & point[1].is_finite()
 }
 
 /// Fitted values.

@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 
 use super::smoother::{Fitted, Responses, Smoother, or_zero};
-use super::{Data, Point, Settings, group_equal};
+use super::{Data, Point, Settings, group_equal, is_known};
 use crate::simd::{LANES, Lanes, Pack, Simd, SimdBase, SimdFloat, vectorized};
 use crate::{Error, Result};
 
@@ -33,7 +33,7 @@ pub fn shuffled_spread(
     data.check()?;
     let strata = group_equal((0..data.values.nrows()).map(|spot| {
         let seen = |&channel: &usize| {
-            data.takes_part(spot, channel) && data.position(spot, channel).is_some()
+            data.takes_part(spot, channel) && is_known(data.point(spot, channel))
         };
         (0..data.values.ncols()).filter(seen).collect()
     }));
@@ -45,7 +45,7 @@ pub fn shuffled_spread(
         })
     };
     let points: Vec<Point> = cells()
-        .filter_map(|(spot, channel)| data.position(spot, channel))
+        .map(|(spot, channel)| data.point(spot, channel))
         .collect();
     let prior = cells().map(|(spot, _)| data.weight(spot)).collect();
     let stacked: Vec<f64> = cells().map(|cell| data.values[cell]).collect();

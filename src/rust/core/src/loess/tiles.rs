@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::Point;
 use super::select::smallest;
 use super::tree::{Bounds, Tree};
-use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdMask, vectorized};
+use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdMask, set_bits, vectorized};
 
 /// The neighbours that one parallel task should visit, to be worth waking a thread.
 const NEIGHBOURS_PER_TASK: f64 = 16384.0;
@@ -34,12 +34,8 @@ impl Tile {
     /// Appends the neighbours' indices to `sites`.
     #[inline(always)]
     pub fn append_neighbours(&self, sites: &mut Vec<u32>) {
-        for &(first, mut bits) in &self.neighbours {
-            sites.extend((0..bits.count_ones()).map(|_| {
-                let site = first + bits.trailing_zeros();
-                bits &= bits - 1;
-                site
-            }));
+        for &(first, bits) in &self.neighbours {
+            sites.extend(set_bits(bits).map(|bit| first + bit as u32));
         }
     }
 
@@ -182,7 +178,7 @@ impl Candidates {
             for (site, (&point, &mass)) in stretch.clone().zip(found) {
                 let (_, distance) = Tile::offset(centre, point);
                 let within = distance.simd_le(reach);
-                total = within.select(total + mass, total);
+                total += within.select(Lanes::splat(simd, mass), Lanes::splat(simd, 0.0));
                 sites[kept] = site as u32;
                 masses[kept] = mass;
                 distances[kept].store(distance);

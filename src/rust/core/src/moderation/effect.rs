@@ -7,7 +7,9 @@
 
 use super::student::{Student, ln_1p};
 use super::{CHANGED, EFFECT_SD_RANGE};
-use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, SimdMask, exp, ln};
+use crate::simd::{
+    LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, SimdMask, exp, ln, set_bits,
+};
 
 /// A t of zero has no logarithm.
 const SMALLEST_SQUARE: f64 = 1e-8;
@@ -133,11 +135,10 @@ fn survey<S: Simd>(simd: S, statistics: Statistics) -> Survey<S> {
         for (square, df) in squares.iter().zip(dfs) {
             let (square, df) = (square.load(simd), df.load(simd));
             let known = square.simd_ge(0.0);
-            tested = known.select(tested + 1.0, tested);
-            max_df = known.select(max_df.max(df), max_df);
-            let larger = square.simd_gt(largest);
-            largest = larger.select(square, largest);
-            its_df = larger.select(df, its_df);
+            tested += known.select(one, zero);
+            max_df = max_df.max(known.select(df, zero));
+            its_df = square.simd_gt(largest).select(df, its_df);
+            largest = largest.max(known.select(square, zero));
         }
         let mut bound = (its_df - 0.5) * ln_1p(simd, largest / its_df);
         for held in &mut best {
@@ -161,16 +162,14 @@ fn rank_candidates<S: Simd>(
     top: &mut Candidates,
 ) {
     top.iter_mut().for_each(Vec::clear);
+    let bound = bound * ROUNDING_SLACK;
     for (spot, (square, df)) in statistics.squares.iter().zip(statistics.df).enumerate() {
         let (square, df) = (square.load(simd), df.load(simd));
         // ln(1 + x) ≤ x (6 + x) / (6 + 4 x) spares the logarithm.
         let reach = square * df.mul_add(6.0, square);
-        let mut lanes = reach
-            .simd_ge(bound * df.mul_add(6.0, square * 4.0) * ROUNDING_SLACK)
-            .to_bitmask();
-        while lanes != 0 {
-            top[lanes.trailing_zeros() as usize].push((0.0, spot));
-            lanes &= lanes - 1;
+        let reaches = reach.simd_ge(bound * df.mul_add(6.0, square * 4.0));
+        for lane in set_bits(reaches.to_bitmask()) {
+            top[lane].push((0.0, spot));
         }
     }
     for row in 0..top.iter().map(Vec::len).max().unwrap_or(0) {

@@ -14,7 +14,7 @@ use crate::error::{check_finite, check_len};
 use crate::linear::{Blocks, Contrast, Factor, Tile, row_start};
 use crate::memory::check_room;
 use crate::moderation::{Estimates, KeepRule};
-use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, vectorized};
+use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, parts, vectorized};
 use crate::threads::checkpoint;
 use crate::{Error, Result};
 
@@ -230,18 +230,45 @@ impl<'a> LinearModel<'a> {
         spread(simd, constants, response);
         let whitened = &self.whitened[tile * self.moving.len()..];
         let labelled = &mut response[self.fixed.ncols() - self.labels.ncols()..];
-        for (entry, column) in labelled
-            .iter_mut()
-            .zip(moved.chunks_exact(self.moving.len()))
-        {
-            let mut sums = *entry;
-            for (label, values) in column.iter().zip(whitened) {
-                for (sum, &value) in sums.iter_mut().zip(values) {
-                    *sum = label.load(simd).mul_add(value, *sum);
+        let (labelled, rows) = (&mut labelled[..self.labels.ncols()], self.moving.len());
+        let (threes, rest) = labelled.as_chunks_mut::<3>();
+        let (in_threes, in_rest) = moved.split_at(3 * threes.len() * rows);
+        for (sums, columns) in zip(threes, in_threes.chunks(3 * rows)) {
+            add_products(simd, columns, &whitened[..rows], sums);
+        }
+        for (sums, column) in zip(rest, in_rest.chunks(rows)) {
+            add_products(simd, column, &whitened[..rows], std::array::from_mut(sums));
+        }
+    }
+}
+
+/// Adds the inner products of `C` columns, one after another in `columns`, with each spot's
+/// `values`. Three columns' sums are enough to keep the multipliers busy.
+#[inline(always)]
+fn add_products<S: Simd, const C: usize>(
+    simd: S,
+    columns: &[Pack],
+    values: &[[f64; TILE]],
+    totals: &mut [Tile<S, TILE>; C],
+) {
+    let columns: [_; C] = std::array::from_fn(|c| &columns[c * values.len()..][..values.len()]);
+    let mut products = [[Pack::default(); TILE]; C];
+    for part in parts::<S>() {
+        let mut sums = [[S::f64s::splat(simd, 0.0); TILE]; C];
+        for (row, values) in values.iter().enumerate() {
+            for (sums, column) in zip(&mut sums, columns) {
+                let label = column[row].load_part(simd, part);
+                for (sum, &value) in zip(sums, values) {
+                    *sum = label.mul_add(value, *sum);
                 }
             }
-            *entry = sums;
         }
+        for (product, &sum) in zip(products.as_flattened_mut(), sums.as_flattened()) {
+            product.store_part::<S>(part, sum);
+        }
+    }
+    for (total, product) in zip(totals.as_flattened_mut(), products.as_flattened()) {
+        *total += product.load(simd);
     }
 }
 

@@ -317,14 +317,14 @@ impl Counts {
         sets: &[Vec<usize>],
         lanes: usize,
     ) {
-        let zero = Lanes::splat(simd, 0.0);
+        let (zero, one) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
         let mut tested = zero;
         for pack in lods {
-            tested = pack.load(simd).is_finite().select(tested + 1.0, tested);
+            tested += pack.load(simd).is_finite().select(one, zero);
         }
         let usable =
             tested.simd_gt(0.0) & Lanes::from_fn(simd, |lane| lane as f64).simd_lt(lanes as f64);
-        let once = usable.select(Lanes::splat(simd, 1.0), zero);
+        let once = usable.select(one, zero);
         self.usable += once.reduce_sum();
         let weights = usable.select(once * observed.ranks.len() as f64 / tested, zero);
         observed

@@ -28,6 +28,11 @@ const FEW: usize = 3;
 /// A number for each lane of each pack of a block.
 type Block = [[u64; LANES]; BLOCK];
 
+/// A block whose packs do not straddle cache lines.
+#[repr(align(64))]
+#[derive(Clone, Copy)]
+struct Aligned(Block);
+
 /// The observed values of the spots; NaN for those not tested.
 pub struct Ranks {
     /// The tested spots, by rising value.
@@ -88,13 +93,13 @@ impl Ranks {
                 .step_by(LANES)
                 .fold(0, |all, entry| all | entry),
         );
-        let [mut keys, mut ranks] = [[[0; LANES]; BLOCK]; 2];
+        let [Aligned(keys), Aligned(ranks)] = &mut [Aligned([[0; LANES]; BLOCK]); 2];
         for values in values.chunks(BLOCK) {
-            for (keys, values) in zip(&mut keys, values) {
+            for (keys, values) in zip(&mut *keys, values) {
                 *keys = self.keys_of(simd, values.load(simd));
             }
-            self.fetch_entries(simd, &keys, &mut ranks);
-            self.rank(simd, &keys, &mut ranks);
+            self.fetch_entries(simd, keys, ranks);
+            self.rank(simd, keys, ranks);
             // A spot's lanes often share a bin, and one sum must then wait for the other.
             for (lane, weight) in weights.into_iter().enumerate() {
                 for ranks in &ranks[..values.len()] {

@@ -41,6 +41,16 @@ pub fn from_bits<S: Simd>(bits: fearless_simd::u64x8<S>) -> Lanes<S> {
     bits.bitcast()
 }
 
+/// The places of the bits that are set, such as the true lanes of a mask.
+#[inline(always)]
+pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    (0..bits.count_ones()).map(move |_| {
+        let place = bits.trailing_zeros() as usize;
+        bits &= bits - 1;
+        place
+    })
+}
+
 /// Each lane's inner product, with two running sums to hide the latency of one.
 #[inline(always)]
 pub fn dot<S: Simd>(simd: S, x: &[Lanes<S>], y: &[Lanes<S>]) -> Lanes<S> {
