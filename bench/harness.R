@@ -22,28 +22,45 @@ chosen_topics <- function(topics) {
 
 seconds_since <- function(start) as.double(Sys.time() - start, units = "secs")
 
-# The median time of `work()`, over at least three runs that fill `budget`
-# seconds, or as many as start within `limit` seconds. A first run that is
-# shorter than the budget only warms the caches.
-median_seconds <- function(work, budget = 0.5, limit = 8) {
-  run <- function() {
+# The times of as many runs of `work()` as fill `budget` seconds.
+run_times <- function(work, budget) {
+  times <- numeric()
+  while (sum(times) < budget) {
     start <- Sys.time()
     work()
-    seconds_since(start)
+    times <- c(times, seconds_since(start))
   }
-  times <- run()
-  times <- times[times > budget]
-  invisible(gc())
-  while (sum(times) < if (length(times) < 3) limit else budget) {
-    times <- c(times, run())
-  }
-  stats::median(times)
+  times
 }
 
-with_threads <- function(threads, code) {
-  old <- options(dige.threads = threads)
-  on.exit(options(old))
-  code
+# The median time of each function. They take `turns`, so that a busy spell of
+# the machine slows them alike; after three, only while `limit` seconds last.
+# A first run only warms the caches, unless it takes a second.
+median_seconds <- function(..., turns = 7, limit = 10) {
+  works <- list(...)
+  start <- Sys.time()
+  times <- lapply(works, function(work) Filter(is_long, run_times(work, 1e-9)))
+  invisible(gc())
+  repeat {
+    done <- min(lengths(times))
+    if (done >= turns || (done >= 3 && seconds_since(start) > limit)) break
+    for (i in which(lengths(times) == done)) {
+      times[[i]] <- c(times[[i]], stats::median(run_times(works[[i]], 0.1)))
+    }
+  }
+  vapply(times, stats::median, 0)
+}
+
+is_long <- function(seconds) seconds > 1
+
+# A function that runs `work()` on so many threads.
+on_threads <- function(threads, work) {
+  force(work)
+  function() {
+    old <- options(dige.threads = threads)
+    on.exit(options(old))
+    work()
+  }
 }
 
 print_row <- function(...) cat("|", paste(c(...), collapse = " | "), "|\n")
@@ -62,17 +79,13 @@ race <- function(work, peer, dige, peer_parts = 1, needs = NULL) {
     print_row(work, paste("skipped:", toString(absent), "is not installed"))
     return(invisible())
   }
-  theirs <- median_seconds(peer) * peer_parts
-  ours <- on_two_and_one(dige)
+  seconds <- median_seconds(peer, on_threads(2, dige), on_threads(1, dige))
+  theirs <- seconds[1] * peer_parts
+  ours <- seconds[-1]
   print_row(
     work, format_seconds(theirs), format_seconds(ours[1]),
     format_ratio(theirs / ours)
   )
-}
-
-# The median times of `work()` on two threads and on one.
-on_two_and_one <- function(work) {
-  vapply(2:1, function(threads) with_threads(threads, median_seconds(work)), 0)
 }
 
 format_ratio <- function(ratio) paste0(prettyNum(signif(ratio, 3), ","), "x")

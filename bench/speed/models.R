@@ -25,11 +25,16 @@ for (name in names(sets)) {
 # What the default model's extra terms cost. Both sides are dige's, so both run
 # on the same number of threads.
 normalized <- suppressMessages(dige_normalize(benchmark_set()))
-seconds <- lapply(c(components = "components", robust = "robust"), function(m) {
-  on_two_and_one(function() suppressMessages(dige_fit(normalized, model = m)))
-})
+fit_by <- function(model, threads) {
+  force(model)
+  on_threads(threads, function() {
+    suppressMessages(dige_fit(normalized, model = model))
+  })
+}
+fits <- unname(Map(fit_by, c("components", "robust"), c(2, 2, 1, 1)))
+seconds <- matrix(do.call(median_seconds, fits), 2)
 print_row(
   '`dige_fit`, `"robust"` against `"components"`',
-  format_seconds(seconds$components[1]), format_seconds(seconds$robust[1]),
-  paste(format_ratio(seconds$robust / seconds$components), "as long")
+  format_seconds(seconds[1, 1]), format_seconds(seconds[2, 1]),
+  paste(format_ratio(seconds[2, ] / seconds[1, ]), "as long")
 )

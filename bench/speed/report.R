@@ -3,7 +3,7 @@
 analysis <- dige_analyze(benchmark_set(), out = NULL, n = 1000) |>
   suppressMessages()
 file <- tempfile(fileext = ".html")
-seconds <- with_threads(2, median_seconds(function() {
+seconds <- median_seconds(on_threads(2, function() {
   dige_report(analysis, file, overwrite = TRUE)
 }))
 size <- paste(signif(file.size(file) / 1e6, 2), "MB")
