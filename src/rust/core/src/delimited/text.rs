@@ -91,8 +91,7 @@ impl Window<'_> {
                 unopened => unopened.insert(File::open(path)?),
             };
             file.seek(SeekFrom::Start(range.start as u64))?;
-            file.take(bytes as u64)
-                .read_to_end(&mut self.buffer)?;
+            file.take(bytes as u64).read_to_end(&mut self.buffer)?;
             file.metadata().map(|now| now.len() == size as u64)
         };
         match read() {
