@@ -13,30 +13,50 @@ max_factor_share <- 0.5
 max_factors <- 12
 # Fewer dimensions cannot tell a factor from a noisy image or condition.
 min_factor_dimensions <- 4
+# No spot counts for more than so many typical ones: in the search for factors,
+# and in what the known ones are expected to leave.
+max_leverage <- c(seen = 10, expected = 3)
 
 # The eigenvalues of the residuals' covariance between images, relative to the
-# model's: all near one if the model holds. `axes` are their scores.
-residual_spectrum <- function(fitted, drawn) {
+# model's without factors: all near one if that holds. `axes` are their scores.
+residual_spectrum <- function(problem, noise, drawn) {
+  factors <- noise$factors
+  noise$factors <- factors[, 0, drop = FALSE]
+  problem <- with_noise(problem, noise)
+  fitted <- drawn_residuals(problem, drawn, cbind(drawn$ordinary))
   scaled <- fitted$residuals * sqrt(drawn$ordinary * drawn$precision)
   model <- eigen(fitted$expected[[1]], symmetric = TRUE)
   kept <- model$values > 1e-6 * model$values[1]
   whiten <- model$vectors[, kept, drop = FALSE] /
     rep(sqrt(model$values[kept]), each = ncol(scaled))
-  white <- scaled %*% whiten
-  found <- eigen(crossprod(white), symmetric = TRUE)
+  whitened <- function(rows, kind) {
+    white <- rows[drawn$used, , drop = FALSE] %*% whiten
+    limit_leverage(white, max_leverage[[kind]])
+  }
+  white <- whitened(scaled, "seen")
+  covariance <- crossprod(white)
+  # Spots lack different images, so one factor leaves each a different pattern
+  # of residuals. Left in, their scatter would pass for further factors.
+  for (factor in seq_len(ncol(factors))) {
+    problem$values <- sweep(0 * problem$values, 2, factors[, factor], "+")
+    patterns <- drawn_residuals(problem, drawn)$residuals * drawn$ordinary
+    covariance <- covariance -
+      crossprod(scale(whitened(patterns, "expected"), scale = FALSE))
+  }
+  found <- eigen(covariance, symmetric = TRUE)
   # The number of complete spots that would tell as much.
   leverage <- rowSums(white^2)
   list(
-    values = found$values, axes = whiten %*% found$vectors,
-    spots = sum(leverage)^2 / sum(leverage^2) * (1 + 2 / sum(kept)),
-    seen = sum(fitted$precisions > 0 & drawn$used) / ncol(scaled)
+    values = pmax(found$values, 0),
+    axes = whiten %*% found$vectors * sqrt(nrow(white)),
+    spots = sum(leverage)^2 / sum(leverage^2) * (1 + 2 / sum(kept))
   )
 }
 
-spectrum_without_factors <- function(problem, noise, drawn) {
-  noise$factors <- noise$factors[, 0, drop = FALSE]
-  drawn_residuals(with_noise(problem, noise), drawn, cbind(drawn$ordinary)) |>
-    residual_spectrum(drawn)
+limit_leverage <- function(rows, most) {
+  leverage <- rowSums(rows^2)
+  limit <- most * stats::median(leverage[leverage > 0])
+  rows * sqrt(pmin(1, limit / leverage, na.rm = TRUE))
 }
 
 # The scores of the factors that stand out, in units of an ordinary value's SD.
@@ -46,7 +66,8 @@ hidden_factors <- function(spectrum, most) {
   rest <- rev(cumsum(rev(values)))[-1] / rev(seq_len(size - 1))
   strength <- values[-size] / rest
   # Chance alone spreads the eigenvalues this far (Marchenko and Pastur).
-  chance <- (1 + sqrt(size / spectrum$spots))^2
+  scarcity <- size / spectrum$spots
+  chance <- (1 + sqrt(scarcity))^2
   margin <- max(factor_margin, 1 + few_spots_margin / spectrum$spots)
   stands_out <- rest > 1e-8 * values[1] &
     (strength > chance * margin) %in% TRUE
@@ -55,9 +76,18 @@ hidden_factors <- function(spectrum, most) {
     most * (size >= min_factor_dimensions)
   )
   kept <- seq_len(count)
-  excess <- values[kept] / rest[max(count, 1)] - 1
+  excess <- real_excess(values[kept] / rest[max(count, 1)], scarcity)
   spectrum$axes[, kept, drop = FALSE] *
-    rep(sqrt(excess * spectrum$seen), each = nrow(spectrum$axes))
+    rep(sqrt(excess), each = nrow(spectrum$axes))
+}
+
+# The variance beyond one that new spots would show along an axis of this
+# `strength`. The spots that it was fitted to show more (Paul 2007). `scarcity`
+# is the number of dimensions over that of spots.
+real_excess <- function(strength, scarcity) {
+  seen <- strength - 1 - scarcity
+  true <- (seen + sqrt(seen^2 - 4 * scarcity)) / 2
+  (true^2 - scarcity) / (true + scarcity)
 }
 
 # A factor moves a few spots much, and most of them little: the shares of those

@@ -72,7 +72,7 @@ learning_round <- function(state, x, seek_factors) {
   for (step in c("specks", "factors")) {
     drawn <- draw_variances(prior_in(state), evidence_in(state))
     if (step == "factors" && seek_factors) {
-      spectrum <- spectrum_without_factors(state$plain, state$noise, drawn)
+      spectrum <- residual_spectrum(state$plain, state$noise, drawn)
       state$noise$factors <- hidden_factors(spectrum, state$most_factors)
       state$unevenness <- unevenness(spectrum)
     }

@@ -11,12 +11,12 @@ centre_p <- 0.0125
 unevenness_range <- c(0.02, 0.07)
 # Weak changes widen the centre, so little is made of it while a factor or two
 # explain the residuals. Many factors are a sign of more that were not found.
-# The centre is multiplied by the first of these, plus the second for each
-# factor.
-spread_margin <- c(0.76, 0.07)
+# The centre's multiplier, with no factor and with `many_factors` or more.
+spread_margin <- c(0.8, 1.1)
+many_factors <- 5
 # Splits of one real group spread up to this much. A wider centre is taken for
 # real change in many spots, and counts less, to nothing at the second figure.
-credible_spread <- c(1.35, 2)
+credible_spread <- c(2, 2.6)
 # Nor does a hollow one count, whose lowest fifth ends at this share of its
 # median; a normal centre's ends at 0.38.
 hollow_centre <- 0.6
@@ -54,7 +54,8 @@ null_spreads <- function(f, df1, df2, fit) {
   p <- matrix(stats::pf(f, df1, df2, lower.tail = FALSE), nrow(f))
   df1 <- matrix(df1, nrow(f), ncol(f))
   trust <- ramp(fit$noise$unevenness, unevenness_range)
-  margin <- spread_margin[1] + spread_margin[2] * ncol(fit$noise$factors)
+  margin <- spread_margin[1] +
+    diff(spread_margin) * ramp(ncol(fit$noise$factors), c(0, many_factors))
   centres <- vapply(seq_len(ncol(f)), function(column) {
     tested <- !is.na(p[, column])
     if (trust == 0 || sum(tested) < min_centre_spots) {

@@ -67,18 +67,21 @@ and shrunk towards one.
 
 A hidden factor adds \eqn{f_i \lambda} to the values, where \eqn{f_i} is the
 image's score and \eqn{\lambda} the spot's random loading. Factors are the
-principal components of the residuals that stand out from chance. The part of
-\eqn{f} along a term of the formula leaves no residual. It is found by a
-robust regression of the spots' estimates on their loadings, and is capped at
-what chance could give. If most spots changed, no factor is fitted. After
-\code{"stable"} normalisation, that regression also removes any shift that all
-unchanged spots share.
+principal components of the residuals that stand out from chance, and from
+the scatter that missing values make of the other factors. Their strength is
+shrunk by what fitting them to few spots adds.
+
+The part of \eqn{f} along a term of the formula leaves no residual. It is
+found by a robust regression of the spots' estimates on their loadings, and
+is capped at what chance could give. If most spots changed, no factor is
+fitted. After \code{"stable"} normalisation, that regression also removes any
+shift that all unchanged spots share.
 
 A few factors do not capture all that spots have in common. Where the
 residuals show such dependence, the tests lose degrees of freedom:
 \eqn{1/d} grows by \eqn{\log(w)/3}{log(w)/3}, so that a t-statistic must
 be about \eqn{w} times as large to be called. \eqn{w} follows the spread of
-the central t-statistics and the number of factors, and is at most 1.35. This
+the central t-statistics and the number of factors, and is at most 2. This
 costs power if about a third of the spots really changed.
 }
 

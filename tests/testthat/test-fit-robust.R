@@ -110,6 +110,43 @@ test_that("a hidden batch is found, named and taken out", {
   expect_lt(abs(bias(fit)), 0.3)
 })
 
+test_that("missing values seldom make several factors of one", {
+  set.seed(1)
+  counts <- replicate(5, {
+    x <- unbiased(1000, "dye_swap", changed = 0, missing = 0.45)
+    scores <- stats::rnorm(ncol(x)) * !is_standard(x)
+    exprs(x) <- exprs(x) + outer(stats::rnorm(1000, sd = 0.3), scores)
+    nrow(quiet_fit(x)$factors)
+  })
+  expect_gte(min(counts), 1)
+  expect_lte(stats::median(counts), 2)
+})
+
+test_that("a factor's strength is what new spots show along its axis", {
+  set.seed(1)
+  found <- replicate(200, {
+    values <- matrix(stats::rnorm(60 * 15), 60) %*% diag(c(2, rep(1, 14)))
+    top <- eigen(crossprod(values) / 60, symmetric = TRUE)
+    c(real_excess(top$values[1], 15 / 60), 3 * top$vectors[1, 1]^2)
+  })
+  expect_close(mean(found[1, ]), mean(found[2, ]), 0.15)
+})
+
+test_that("dependent spots raise the bar, unless most of them changed", {
+  fit <- list(
+    prior = list(speck_chance = 0),
+    noise = list(unevenness = 0.5, spots = 1000, factors = diag(5))
+  )
+  called <- function(spread) {
+    t <- cbind(spread * stats::qnorm(stats::ppoints(1000)))
+    reading <- calibration(t^2, 1, 1e6, fit)
+    p <- 2 * stats::pt(-abs(t) / reading$inflation, reading$df)
+    sum(stats::p.adjust(p, "BH") < 0.05)
+  }
+  expect_identical(called(1.7), 0L)
+  expect_gt(called(4), 500)
+})
+
 test_that("the order of spots, images and levels changes nothing", {
   set.seed(8)
   x <- unbiased(120, "no_standard", specks = 0.02, hidden_factors = 1)
