@@ -29,6 +29,7 @@ rs_table_rows_like <- function(text, rows, columns, model) .Call(wrap__rs_table_
 rs_impute <- function(values, first, last, distance, covariance, k, estimators) .Call(wrap__rs_impute, values, first, last, distance, covariance, k, estimators)
 rs_quantile_normalize <- function(values) .Call(wrap__rs_quantile_normalize, values)
 rs_column_medians <- function(values) .Call(wrap__rs_column_medians, values)
+rs_count_known <- function(matrices, rows, columns) .Call(wrap__rs_count_known, matrices, rows, columns)
 rs_vsn_model <- function(values, rows, strata, levels, means, variance, shared) .Call(wrap__rs_vsn_model, values, rows, strata, levels, means, variance, shared)
 rs_vsn_release <- function(model) .Call(wrap__rs_vsn_release, model)
 rs_vsn_likelihood <- function(model, parameters) .Call(wrap__rs_vsn_likelihood, model, parameters)

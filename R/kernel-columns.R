@@ -43,6 +43,19 @@ column_labels <- function(values) {
 
 column_medians <- function(values) kernel(rs_column_medians(as_double(values)))
 
+# For each column, the rows that are known in all these matrices of one shape.
+# Unlike colSums(!is.na()), it makes nothing of their size.
+count_known <- function(values, ...) {
+  matrices <- lapply(list(values, ...), as_double)
+  counts <- kernel(rs_count_known(matrices, nrow(values), ncol(values)))
+  stats::setNames(counts, colnames(values))
+}
+
+# Whether `values` is known wherever `wanted` is.
+covers <- function(values, wanted) {
+  all(count_known(wanted, values) == count_known(wanted))
+}
+
 centre_columns <- function(values) {
   values - rep(column_medians(values), each = nrow(values))
 }

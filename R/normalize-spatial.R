@@ -47,10 +47,10 @@ normalize_sc2d_quantile <- function(x, span = NULL) {
   quantile_normalize(exprs(x) - dye_surfaces(x, span, '"sc2d_quantile"'))
 }
 
-# Each dye's spatial bias against its gel's mean: a matrix like exprs(x).
+# Each dye's spatial bias against its gel's mean: a matrix shaped like exprs(x).
 dye_surfaces <- function(x, span = NULL, method = '"sc2d"') {
   values <- exprs(x)
-  seen <- colSums(is.na(values)) < nrow(values)
+  seen <- count_known(values) > 0
   gels <- lapply(images_by_gel(x), function(images) images[seen[images]])
   lone <- names(gels)[lengths(gels) == 1]
   if (length(lone) > 0) {
@@ -70,9 +70,7 @@ dye_surfaces <- function(x, span = NULL, method = '"sc2d"') {
   # Images that were left out take a column of zeros.
   column <- match(seq_len(ncol(values)), images, nomatch = length(images) + 1L)
   if (length(images) < ncol(values)) surfaces <- cbind(surfaces, 0)
-  surfaces <- some_columns(surfaces, column)
-  dimnames(surfaces) <- dimnames(values)
-  surfaces
+  some_columns(surfaces, column)
 }
 
 # Each spot's mean over each set of columns; NA unless it is in all of them.
@@ -95,7 +93,7 @@ some_columns <- function(values, columns) {
 # every cell where `wanted` is known.
 spot_surfaces <- function(at, values, span = NULL, method = "A loess surface",
                           wanted = values) {
-  counts <- nrow(values) - colSums(is.na(values + at$x + at$y))
+  counts <- count_known(values, at$x, at$y)
   span <- if (is.null(span)) pmin(1, 100 / counts) else check_span(span)
   need_neighbours(counts, span, method)
   fill_unplaced(loess_fit(at$x, at$y, values, span, wanted = wanted), wanted)
@@ -105,24 +103,23 @@ spot_surfaces <- function(at, values, span = NULL, method = "A loess surface",
 # With `detected`, a cell without a value may be left without a position.
 image_positions <- function(x, detected = FALSE) {
   spots <- fData(x)
-  spared <- if (detected) is.na(exprs(x)) else FALSE
   lapply(c(x = "x", y = "y"), function(axis) {
     own <- x@assayData[[axis]]
     master <- as.double(spots[[axis]])
     if (is.null(own)) {
       return(matrix(master, length(master), length(x$gel)))
     }
-    unknown <- which(is.na(own) > spared)
-    if (length(unknown) == 0) {
+    if (!anyNA(own) || (detected && covers(own, exprs(x)))) {
       return(own)
     }
+    unknown <- which(is.na(own))
     replace(own, unknown, master[(unknown - 1L) %% length(master) + 1L])
   })
 }
 
 fill_unplaced <- function(surfaces, wanted) {
-  unplaced <- which(is.na(surfaces) > is.na(wanted))
-  if (length(unplaced) > 0) {
+  if (!covers(surfaces, wanted)) {
+    unplaced <- which(is.na(surfaces) > is.na(wanted))
     dige_warn(
       "{count_of(length(unplaced), 'value')} without a position got the median
        correction of the surface.", "unplaced", count = length(unplaced)

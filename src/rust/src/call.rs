@@ -35,7 +35,8 @@ pub fn run<T: Send, R: Into<Robj>>(
     }
 }
 
-fn refusal(error: Error) -> Robj {
+/// An error as the data that R's `kernel()` raises.
+pub fn refusal(error: Error) -> Robj {
     match error {
         Error::Shape {
             what,

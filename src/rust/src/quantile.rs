@@ -1,12 +1,12 @@
-//! Quantile normalisation and column medians.
+//! Quantile normalisation, and the columns' medians and counts.
 
 use dige_core::memory::check_room;
 use dige_core::quantile;
 use extendr_api::prelude::*;
 use ndarray::ArrayView2;
 
-use crate::call::run;
-use crate::convert::{doubles, fill_matrix};
+use crate::call::{refusal, run};
+use crate::convert::{counts, doubles, fill_matrix};
 
 #[extendr]
 fn rs_quantile_normalize(values: ArrayView2<f64>) -> Robj {
@@ -22,8 +22,18 @@ fn rs_column_medians(values: ArrayView2<f64>) -> Robj {
     )
 }
 
+/// For each column of `rows` cells, how many are known in all of the double `matrices`.
+/// That takes less time than waking the thread pool would.
+#[extendr]
+fn rs_count_known(matrices: List, rows: usize, columns: usize) -> Robj {
+    let matrices: Vec<Robj> = matrices.values().collect();
+    let cells: Vec<_> = matrices.iter().filter_map(Robj::as_real_slice).collect();
+    quantile::count_known(&cells, rows, columns).map_or_else(refusal, |known| counts(&known))
+}
+
 extendr_module! {
     mod quantile;
     fn rs_quantile_normalize;
     fn rs_column_medians;
+    fn rs_count_known;
 }

@@ -1,4 +1,4 @@
-//! Quantile normalisation (Bolstad et al. 2003), and the columns' medians.
+//! Quantile normalisation (Bolstad et al. 2003), and the columns' medians and counts.
 //!
 //! A column's quantile function joins its sorted finite values by straight lines,
 //! from probability 0 to 1. The target is the mean of these functions, taken at as
@@ -151,6 +151,28 @@ fn interpolate(sorted: &[f64], position: f64) -> f64 {
     let below = (position as u32 as usize).min(last);
     let share = position - f64::from(below as u32);
     (1.0 - share) * sorted[below] + share * sorted[(below + 1).min(last)]
+}
+
+/// For each column, the number of rows that are not NaN in any of the `matrices`, which are
+/// stored by columns.
+///
+/// # Errors
+/// If one of them has another size.
+pub fn count_known(matrices: &[&[f64]], rows: usize, columns: usize) -> Result<Vec<usize>> {
+    for cells in matrices {
+        check_len("a matrix", rows * columns, cells.len())?;
+    }
+    let mut known = vec![true; rows];
+    let count = |column: usize| {
+        known.fill(true);
+        for cells in matrices {
+            for (known, cell) in known.iter_mut().zip(&cells[column * rows..]) {
+                *known &= !cell.is_nan();
+            }
+        }
+        known.iter().filter(|&&known| known).count()
+    };
+    Ok((0..columns).map(count).collect())
 }
 
 #[cfg(test)]
