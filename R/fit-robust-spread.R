@@ -6,14 +6,15 @@
 # The centre is measured from this many spots on, and without those beyond this
 # p.
 min_centre_spots <- 30
-centre_p <- 0.0125
+centre_p <- 0.05
 # It counts not at all below the first unevenness, and in full above the second.
 unevenness_range <- c(0.02, 0.07)
 # Weak changes widen the centre, so little is made of it while a factor or two
-# explain the residuals. Many factors are a sign of more that were not found.
-# The centre's multiplier, with no factor and with `many_factors` or more.
-spread_margin <- c(0.8, 1.1)
-many_factors <- 5
+# explain the residuals. Many strong factors are a sign of more that were not
+# found. The centre's multiplier rises between these two, as the number of
+# factors times the unevenness rises to `strong_dependence`.
+spread_margin <- c(0.86, 1.2)
+strong_dependence <- 2.5
 # Splits of one real group spread up to this much. A wider centre is taken for
 # real change in many spots, and counts less, to nothing at the second figure.
 credible_spread <- c(2, 2.6)
@@ -54,8 +55,9 @@ null_spreads <- function(f, df1, df2, fit) {
   p <- matrix(stats::pf(f, df1, df2, lower.tail = FALSE), nrow(f))
   df1 <- matrix(df1, nrow(f), ncol(f))
   trust <- ramp(fit$noise$unevenness, unevenness_range)
+  dependence <- ncol(fit$noise$factors) * fit$noise$unevenness
   margin <- spread_margin[1] +
-    diff(spread_margin) * ramp(ncol(fit$noise$factors), c(0, many_factors))
+    diff(spread_margin) * ramp(dependence, c(0, strong_dependence))
   centres <- vapply(seq_len(ncol(f)), function(column) {
     tested <- !is.na(p[, column])
     if (trust == 0 || sum(tested) < min_centre_spots) {
@@ -77,9 +79,11 @@ centre_spread <- function(p, df, margin) {
   if (!isTRUE(spread > 0) || (df == 1 && hollowness > hollow_centre)) {
     return(1)
   }
+  # The mean square of unchanged spots, if the largest are cut off.
+  end <- quantile(centre_p)
+  expected <- df * stats::pchisq(end^2, df + 2) / (1 - centre_p)
   for (pass in 1:10) {
-    centre <- sizes[sizes < spread * quantile(centre_p)]
-    spread <- stats::median(centre) / quantile((1 + centre_p) / 2)
+    spread <- sqrt(mean(sizes[sizes <= spread * end]^2) / expected)
   }
   min(margin * spread, credible_spread[1])^(1 - ramp(spread, credible_spread))
 }

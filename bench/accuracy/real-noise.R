@@ -17,6 +17,13 @@ real_groups <- list(
   )
 )
 
+# Eight pigs make only 35 splits, of four a side. Taken as samples of their own,
+# their 16 images make eight a side, with dependence that nobody declared.
+by_image <- real_groups[grep("^pig", names(real_groups))] |>
+  lapply(c, apart = TRUE)
+names(by_image) <- paste0(names(by_image), ", by image")
+real_groups <- c(real_groups, by_image)
+
 read_real <- function(set) {
   file <- c(
     prostate = "prostate.txt", pecten = "volumes.csv",
@@ -39,6 +46,7 @@ real_scenarios <- function() {
   unlist(recursive = FALSE, Map(function(name, group) {
     x <- read_real(group$set)
     if (!is.null(group$group)) x <- x[, x$condition == group$group]
+    if (isTRUE(group$apart)) x$sample <- x$image
     variants <- c("nothing planted" = 0, "10% planted" = 0.1)
     Map(function(variant, changed) {
       scenario("real", name, variant, changed, function() {
