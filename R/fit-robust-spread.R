@@ -11,13 +11,15 @@ centre_p <- 0.05
 unevenness_range <- c(0.02, 0.07)
 # Weak changes widen the centre, so little is made of it while a factor or two
 # explain the residuals. Many strong factors are a sign of more that were not
-# found. The centre's multiplier rises between these two, as the number of
-# factors times the unevenness rises to `strong_dependence`.
-spread_margin <- c(0.86, 1.2)
+# found. The next two settings rise from their first figure to their second, as
+# the number of factors times the unevenness rises to this.
 strong_dependence <- 2.5
+# The centre's multiplier.
+spread_margin <- c(0.86, 1.2)
 # Splits of one real group spread up to this much. A wider centre is taken for
-# real change in many spots, and counts less, to nothing at the second figure.
-credible_spread <- c(2, 2.6)
+# real change in many spots, and counts less: not at all if wider by the fade.
+credible_spread <- c(1.2, 2)
+spread_fade <- 0.6
 # Nor does a hollow one count, whose lowest fifth ends at this share of its
 # median; a normal centre's ends at 0.38.
 hollow_centre <- 0.6
@@ -56,28 +58,34 @@ null_spreads <- function(f, df1, df2, fit) {
   df1 <- matrix(df1, nrow(f), ncol(f))
   trust <- ramp(fit$noise$unevenness, unevenness_range)
   dependence <- ncol(fit$noise$factors) * fit$noise$unevenness
-  margin <- spread_margin[1] +
-    diff(spread_margin) * ramp(dependence, c(0, strong_dependence))
+  strength <- ramp(dependence, c(0, strong_dependence))
+  margin <- spread_margin[1] + strength * diff(spread_margin)
+  credible <- credible_spread[1] + strength * diff(credible_spread)
   centres <- vapply(seq_len(ncol(f)), function(column) {
     tested <- !is.na(p[, column])
     if (trust == 0 || sum(tested) < min_centre_spots) {
       return(1)
     }
-    centre_spread(p[tested, column], stats::median(df1[tested, column]), margin)
+    spread <- centre_spread(
+      p[tested, column], stats::median(df1[tested, column])
+    )
+    doubt <- ramp(spread, credible + c(0, spread_fade))
+    min(margin * spread, credible)^(1 - doubt)
   }, 0)
-  centres^trust
+  pmax(centres, 1)^trust
 }
 
 # From 0 at the first of `ends` to 1 at the second.
 ramp <- function(x, ends) min(max((x - ends[1]) / diff(ends), 0), 1)
 
-centre_spread <- function(p, df, margin) {
+# The SD of the central statistics, or 0 if they show no unchanged spots.
+centre_spread <- function(p, df) {
   quantile <- function(p) sqrt(stats::qchisq(p, df, lower.tail = FALSE))
   sizes <- quantile(pmax(p, 1e-300))
   spread <- stats::median(sizes) / quantile(0.5)
   hollowness <- stats::quantile(sizes, 0.2) / stats::median(sizes)
   if (!isTRUE(spread > 0) || (df == 1 && hollowness > hollow_centre)) {
-    return(1)
+    return(0)
   }
   # The mean square of unchanged spots, if the largest are cut off.
   end <- quantile(centre_p)
@@ -85,5 +93,5 @@ centre_spread <- function(p, df, margin) {
   for (pass in 1:10) {
     spread <- sqrt(mean(sizes[sizes <= spread * end]^2) / expected)
   }
-  min(margin * spread, credible_spread[1])^(1 - ramp(spread, credible_spread))
+  spread
 }

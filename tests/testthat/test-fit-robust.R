@@ -147,6 +147,19 @@ test_that("dependent spots raise the bar, unless most of them changed", {
   expect_gt(called(4), 500)
 })
 
+test_that("many changes beside hidden factors are not taken for dependence", {
+  set.seed(2)
+  found <- replicate(4, {
+    x <- unbiased(
+      600, "single_stain", hidden_factors = 2, changed = 0.4, missing = 0
+    )
+    vapply(c("robust", "components"), function(model) {
+      sum(stats::p.adjust(quiet_fit(x, model = model)$p, "BH") < 0.05)
+    }, 0)
+  })
+  expect_gt(min(found["robust", ] / found["components", ]), 0.7)
+})
+
 test_that("the order of spots, images and levels changes nothing", {
   set.seed(8)
   x <- unbiased(120, "no_standard", specks = 0.02, hidden_factors = 1)
