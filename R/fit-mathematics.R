@@ -69,7 +69,7 @@
 #' residuals show such dependence, the tests lose degrees of freedom:
 #' \eqn{1/d} grows by \eqn{\log(w)/3}{log(w)/3}, so that a t-statistic must
 #' be about \eqn{w} times as large to be called. \eqn{w} follows the spread of
-#' the central t-statistics. It is at most 1.2 with no factor, and 2 with many
+#' the central t-statistics. It is at most 1.35 with no factor, and 2 with many
 #' strong ones; a centre much wider than that is taken for real change. This
 #' costs power if about a third of the spots really changed.
 #'

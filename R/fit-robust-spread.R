@@ -18,7 +18,7 @@ strong_dependence <- 2.5
 spread_margin <- c(0.86, 1.2)
 # Splits of one real group spread up to this much. A wider centre is taken for
 # real change in many spots, and counts less: not at all if wider by the fade.
-credible_spread <- c(1.2, 2)
+credible_spread <- c(1.35, 2)
 spread_fade <- 0.6
 # Nor does a hollow one count, whose lowest fifth ends at this share of its
 # median; a normal centre's ends at 0.38.

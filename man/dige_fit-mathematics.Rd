@@ -81,8 +81,9 @@ A few factors do not capture all that spots have in common. Where the
 residuals show such dependence, the tests lose degrees of freedom:
 \eqn{1/d} grows by \eqn{\log(w)/3}{log(w)/3}, so that a t-statistic must
 be about \eqn{w} times as large to be called. \eqn{w} follows the spread of
-the central t-statistics and the factors' number and strength, and is at most
-2. This costs power if about a third of the spots really changed.
+the central t-statistics. It is at most 1.35 with no factor, and 2 with many
+strong ones; a centre much wider than that is taken for real change. This
+costs power if about a third of the spots really changed.
 }
 
 \section{Absent spots}{
