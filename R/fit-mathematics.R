@@ -56,8 +56,9 @@
 #' A hidden factor adds \eqn{f_i \lambda} to the values, where \eqn{f_i} is the
 #' image's score and \eqn{\lambda} the spot's random loading. Factors are the
 #' principal components of the residuals that stand out from chance, and from
-#' the scatter that missing values make of the other factors. Their strength is
-#' shrunk by what fitting them to few spots adds.
+#' the scatter that missing values make of the other factors. With many missing
+#' values, a very strong factor can still be listed as several. Their strength
+#' is shrunk by what fitting them to few spots adds.
 #'
 #' The part of \eqn{f} along a term of the formula leaves no residual. It is
 #' found by a robust regression of the spots' estimates on their loadings, and

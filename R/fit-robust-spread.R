@@ -15,7 +15,7 @@ unevenness_range <- c(0.02, 0.07)
 # the number of factors times the unevenness rises to this.
 strong_dependence <- 2.5
 # The centre's multiplier.
-spread_margin <- c(0.86, 1.2)
+spread_margin <- c(0.92, 1.22)
 # Splits of one real group spread up to this much. A wider centre is taken for
 # real change in many spots, and counts less: not at all if wider by the fade.
 credible_spread <- c(1.35, 2)
