@@ -11,8 +11,8 @@ changed_spot_p <- 0.01
 alignment_p <- 1e-4
 # If what the factors leave of a term's t-statistics spreads more than this, too
 # few spots are unchanged for the regression. Splits of one real group reach
-# 2.1.
-sweeping_spread <- 2.3
+# 2.8, but their factors then lie along the term no more than by chance.
+sweeping_spread <- c(by_chance = 3, beyond_chance = 2.3)
 # The SD of the shift that normalisation may leave, in log2 units.
 leftover_shift_sd <- 0.05
 
@@ -44,14 +44,15 @@ align_with_labels <- function(problem, prior, setup, drawn) {
     )
     per_effect <- slopes %*% solve(root)
     left <- (spots$estimates[, own] - loadings %*% per_effect) / spots$se[, own]
-    if (!isTRUE(stats::mad(left, 0, na.rm = TRUE) < sweeping_spread)) {
+    kept <- seq_along(chance)
+    share <- credible_share(slopes[kept, ] / chance)
+    limit <- sweeping_spread[[if (share < 1) "beyond_chance" else "by_chance"]]
+    if (!isTRUE(stats::mad(left, 0, na.rm = TRUE) < limit)) {
       aligned$sweeping <- c(aligned$sweeping, term)
       next
     }
     along <- columns[, own, drop = FALSE] %*% t(per_effect)
-    kept <- seq_along(chance)
-    aligned$factors <- aligned$factors + along[, kept, drop = FALSE] *
-      credible_share(slopes[kept, ] / chance)
+    aligned$factors <- aligned$factors + along[, kept, drop = FALSE] * share
     aligned$shifts <- aligned$shifts +
       along[, ncol(along)] * opposes_changes(slopes[nrow(slopes), ], effects)
   }

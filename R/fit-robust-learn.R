@@ -10,7 +10,15 @@ learn_noise <- function(plain, setup, grid, used) {
   learnt <- learn_with_factors(plain, setup, grid, used, max_factors)
   tested <- setup$terms[rowSums(setup$contrasts != 0) > 0]
   noise <- learnt$noise
-  if (ncol(noise$factors) > 0 && any(tested %in% noise$sweeping)) {
+  sweeping <- intersect(tested, noise$sweeping)
+  if (ncol(noise$factors) > 0 && length(sweeping) > 0) {
+    dige_inform(c(
+      "Something unrecorded moves many spots together. Most spots also differ
+       by {.val {sweeping}}, so the two cannot be told apart, and no hidden
+       factor was taken out.",
+      i = "If the groups were prepared or run apart, or several images show one
+           individual, that may be what differs. Add it to the design."
+    ), "sweeping")
     learnt <- learn_with_factors(plain, setup, grid, used, 0)
   }
   learnt

@@ -4,7 +4,7 @@
 listed_probability <- 0.5
 # An image of less weight is named, and so is a greater spread of statistics.
 noted_weight <- 0.5
-noted_spread <- 1.3
+noted_spread <- 1.25
 
 outlier_table <- function(found, problem, fit) {
   x <- fit$data
@@ -118,13 +118,14 @@ mishap_phrases <- function(fit) {
   )
 }
 
-report_mishaps <- function(fields, setup) {
-  widened <- colnames(setup$contrasts)[which(fields$spread > noted_spread)]
-  if (length(widened) > 0) {
+# `spreads` are those of the unchanged spots' statistics in each of `contrasts`.
+report_spread <- function(spreads, contrasts) {
+  wide <- contrasts[spreads > noted_spread]
+  if (length(wide) > 0) {
     dige_inform(c(
-      "Most spots differ more in {.val {first_few(widened)}} than their noise
-       explains, so a change had to be up to
-       {signif(max(fields$spread, na.rm = TRUE), 2)} times as clear to count.",
+      "Most spots differ {signif(max(spreads), 2)} times as much in
+       {.val {first_few(wide)}} as their noise explains, so a change had to be
+       that much clearer to count.",
       i = "An unrecorded factor can do that. If most spots really changed, use
            {.code model = \"components\"}."
     ), "spread")

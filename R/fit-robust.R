@@ -13,7 +13,7 @@ fit_robust <- function(setup) {
   found <- speck_search(problem, setup$prior)
   tests <- tests_from_search(found, setup)
   if (setup$own_formula) tests <- fill_empty_cells(tests, problem, setup)
-  reading <- calibration((tests$estimates / tests$se)^2, 1, tests$df, setup)
+  reading <- calibration(as_f_tests(tests), setup)
   tests[c("se", "df")] <- list(tests$se * reading$inflation, reading$df)
   setup$prior$changes <- change_variances(tests)
   tests$lods <- tests$lods + change_lods(tests, setup$prior$changes)
@@ -27,8 +27,15 @@ fit_robust <- function(setup) {
     )
   )
   fields$note[, problem$estimable][tests$additive] <- "without the interaction"
-  report_mishaps(fields, setup)
+  report_spread(reading$measured, colnames(setup$contrasts)[problem$estimable])
   with_absent_spots(fields, setup)
+}
+
+as_f_tests <- function(tests) {
+  list(
+    f = (tests$estimates / tests$se)^2, df1 = array(1, dim(tests$se)),
+    df2 = tests$df, se = tests$se
+  )
 }
 
 # A spot with no value at some time has no average over the times. The user did

@@ -59,17 +59,17 @@ term_test <- function(problem, fit, size) {
   last <- ncol(problem$labels)
   problem$contrasts <- diag(last)[, last[size == 1], drop = FALSE]
   found <- speck_search(problem, prior, if (size > 1) size else 0)
-  f <- if (size == 1) {
-    (found$estimates / tests_from_search(found, fit)$se)^2
-  } else {
+  se <- if (size == 1) tests_from_search(found, fit)$se else found$se
+  f <- (found$estimates / se)^2
+  if (size > 1) {
     exact <- stats::qf(found$p, found$effects, found$df, lower.tail = FALSE)
-    ifelse(found$p > smallest_exact_p, exact, (found$estimates / found$se)^2)
+    f <- ifelse(found$p > smallest_exact_p, exact, f)
   }
   f[found$residual_df < fit$min_df] <- NA
   df1 <- replace(found$effects, is.na(f), NA)
   df2 <- replace(found$df, is.na(f), NA)
   if (!is.null(fit$noise)) {
-    reading <- calibration(f, df1, df2, fit)
+    reading <- calibration(list(f = f, df1 = df1, df2 = df2, se = se), fit)
     f <- f / reading$inflation^2
     df2 <- reading$df
   }

@@ -24,6 +24,11 @@ by_image <- real_groups[grep("^pig", names(real_groups))] |>
 names(by_image) <- paste0(names(by_image), ", by image")
 real_groups <- c(real_groups, by_image)
 
+real_variants <- list(
+  "nothing planted" = list(changed = 0), "10% planted" = list(changed = 0.1),
+  "three a side" = list(changed = 0.1, samples = 6)
+)
+
 read_real <- function(set) {
   file <- c(
     prostate = "prostate.txt", pecten = "volumes.csv",
@@ -47,13 +52,17 @@ real_scenarios <- function() {
     x <- read_real(group$set)
     if (!is.null(group$group)) x <- x[, x$condition == group$group]
     if (isTRUE(group$apart)) x$sample <- x$image
-    variants <- c("nothing planted" = 0, "10% planted" = 0.1)
-    Map(function(variant, changed) {
-      scenario("real", name, variant, changed, function() {
-        split_and_plant(x, changed, group$effect)
+    Map(function(variant, settings) {
+      scenario("real", name, variant, settings$changed, function() {
+        chosen <- some_samples(x, settings$samples)
+        split_and_plant(chosen, settings$changed, group$effect)
       }, c(own_pipelines, usual_pipelines))
-    }, names(variants), variants)
+    }, names(real_variants), real_variants)
   }, names(groups), groups))
+}
+
+some_samples <- function(x, count) {
+  if (is.null(count)) x else x[, x$sample %in% sample(unique(x$sample), count)]
 }
 
 split_and_plant <- function(x, changed, effect) {

@@ -34,24 +34,16 @@ score <- function(result, x) {
 # A list with a row for each pipeline that suits the design: the means over
 # experiments and their Monte Carlo errors.
 run_scenario <- function(scenario, pipelines, experiments) {
-  scores <- list()
+  # Each experiment has its own seed, whichever pipelines or scenarios are run.
   seed <- strtoi(substr(rlang::hash(scenario_name(scenario)), 1, 7), 16)
-  for (experiment in seq_len(experiments)) {
-    # Each experiment has its own seed, whichever pipelines or scenarios are
-    # run.
-    set.seed(seed + experiment)
-    x <- scenario$make()
-    for (name in names(pipelines)) {
-      if (!pipelines[[name]]$needs(x)) next
-      # A published pipeline may refuse data, as those without positions.
-      result <- dige:::catch_refusal(
-        suppressWarnings(suppressMessages(pipelines[[name]]$run(x))),
-        function(error) if (name == "default") stop(error)
-      )
-      if (is.null(result)) next
-      scores[[name]] <- rbind(scores[[name]], score(result, x))
-    }
-  }
+  runs <- BiocParallel::bplapply(
+    seed + seq_len(experiments), run_experiment, scenario, pipelines,
+    BPPARAM = BiocParallel::MulticoreParam(parallel::detectCores())
+  )
+  scores <- lapply(stats::setNames(nm = names(pipelines)), function(name) {
+    do.call(rbind, lapply(runs, `[[`, name))
+  })
+  scores <- Filter(Negate(is.null), scores)
   Map(function(name, scores) {
     errors <- apply(scores, 2, stats::sd, na.rm = TRUE) / sqrt(nrow(scores))
     names(errors) <- paste0(names(errors), "_error")
@@ -61,6 +53,23 @@ run_scenario <- function(scenario, pipelines, experiments) {
       experiments = nrow(scores), t(round(figures, 3))
     )
   }, names(scores), scores)
+}
+
+# Each pipeline's scores, or NULL if it cannot analyse the experiment.
+run_experiment <- function(seed, scenario, pipelines) {
+  withr::local_options(dige.threads = 1)
+  withr::local_seed(seed, .rng_kind = "Mersenne-Twister")
+  x <- scenario$make()
+  Map(function(name, pipeline) {
+    # A published pipeline may refuse data, as those without positions.
+    result <- if (pipeline$needs(x)) {
+      dige:::catch_refusal(
+        suppressWarnings(suppressMessages(pipeline$run(x))),
+        function(error) if (name == "default") stop(error)
+      )
+    }
+    if (!is.null(result)) score(result, x)
+  }, names(pipelines), pipelines)
 }
 
 scenario_name <- function(scenario) {

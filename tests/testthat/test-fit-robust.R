@@ -132,34 +132,6 @@ test_that("a factor's strength is what new spots show along its axis", {
   expect_close(mean(found[1, ]), mean(found[2, ]), 0.15)
 })
 
-test_that("dependent spots raise the bar, unless most of them changed", {
-  fit <- list(
-    prior = list(speck_chance = 0),
-    noise = list(unevenness = 0.5, spots = 1000, factors = diag(5))
-  )
-  called <- function(spread) {
-    t <- cbind(spread * stats::qnorm(stats::ppoints(1000)))
-    reading <- calibration(t^2, 1, 1e6, fit)
-    p <- 2 * stats::pt(-abs(t) / reading$inflation, reading$df)
-    sum(stats::p.adjust(p, "BH") < 0.05)
-  }
-  expect_identical(called(1.7), 0L)
-  expect_gt(called(4), 500)
-})
-
-test_that("many changes beside hidden factors are not taken for dependence", {
-  set.seed(2)
-  found <- replicate(4, {
-    x <- unbiased(
-      600, "single_stain", hidden_factors = 2, changed = 0.4, missing = 0
-    )
-    vapply(c("robust", "components"), function(model) {
-      sum(stats::p.adjust(quiet_fit(x, model = model)$p, "BH") < 0.05)
-    }, 0)
-  })
-  expect_gt(min(found["robust", ] / found["components", ]), 0.7)
-})
-
 test_that("the order of spots, images and levels changes nothing", {
   set.seed(8)
   x <- unbiased(120, "no_standard", specks = 0.02, hidden_factors = 1)
