@@ -11,7 +11,7 @@ use crate::linear::{Factor, Tile, row_start};
 use crate::simd::{Lanes, Select, Simd, SimdBase, SimdFloat};
 use crate::threads::checkpoint;
 
-/// Columns summed over images side by side, in registers.
+/// Columns or images that are worked on side by side, in registers.
 pub const ABREAST: usize = 4;
 
 /// What the restricted likelihood of a split needs, whatever the scale `s²`:
@@ -117,8 +117,13 @@ impl<S: Simd> Equations<S> {
     pub fn reduce(&mut self, layout: &Layout) {
         let count = layout.effects.len();
         let factor = Factor::<S>::new(self.simd, count, &mut self.nuisance);
-        for row in self.rows.chunks_mut(stride(layout)) {
-            factor.substitute(row);
+        let stride = stride(layout);
+        let mut blocks = self.rows.chunks_exact_mut(ABREAST * stride);
+        for rows in &mut blocks {
+            factor.substitute::<ABREAST>(rows, stride);
+        }
+        for row in blocks.into_remainder().chunks_mut(stride) {
+            factor.substitute::<1>(row, stride);
         }
     }
 

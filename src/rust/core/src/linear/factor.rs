@@ -176,12 +176,26 @@ impl<'a, S: Simd, const N: usize> Factor<'a, S, N> {
         entry
     }
 
-    /// Multiplies a column, with one tile for each row of the triangle, by `L⁻¹`.
+    /// Multiplies `R` columns by `L⁻¹`. Each has a tile for each row of the triangle, and
+    /// starts `stride` tiles after the last. Their chains of dependent steps overlap.
     #[inline(always)]
-    pub fn substitute(&self, column: &mut [Lanes<S>]) {
+    pub fn substitute<const R: usize>(&self, columns: &mut [Lanes<S>], stride: usize) {
+        let tiles = columns.as_chunks_mut::<N>().0;
         for row in 1..self.columns + 1 {
-            let entry = column.as_chunks::<N>().0[row];
-            self.eliminate(entry, 0, row, column);
+            let multipliers = &self.triangle[row_start(row)..][..row];
+            let solved: [_; R] = std::array::from_fn(|r| &tiles[r * stride..][..=row]);
+            let mut entries = solved.map(|solved| solved[row]);
+            for (column, multiplier) in multipliers.iter().enumerate() {
+                for r in 0..R {
+                    for k in 0..N {
+                        let known = solved[r][column][k];
+                        entries[r][k] = (-known).mul_add(multiplier[k], entries[r][k]);
+                    }
+                }
+            }
+            for r in 0..R {
+                tiles[r * stride + row] = entries[r];
+            }
         }
     }
 
