@@ -37,3 +37,4 @@ rs_vsn_optimise <- function(model, start) .Call(wrap__rs_vsn_optimise, model, st
 rs_vsn_trim <- function(model, parameters, share, drop_incomplete) .Call(wrap__rs_vsn_trim, model, parameters, share, drop_incomplete)
 rs_vsn_summary <- function(model, parameters) .Call(wrap__rs_vsn_summary, model, parameters)
 rs_vsn_transform <- function(values, strata, levels, parameters, shifts) .Call(wrap__rs_vsn_transform, values, strata, levels, parameters, shifts)
+rs_worksheet_rows <- function(columns, top, style) .Call(wrap__rs_worksheet_rows, columns, top, style)

@@ -1,10 +1,10 @@
 # Excel workbooks (ECMA-376). Every analysis writes one, and openxlsx would take
-# longer over it than all the other steps together, so fwrite() makes the XML.
+# longer over it than all the other steps together, so a kernel makes the XML.
 
 sheet_limits <- c(rows = 2^20, columns = 2^14, name = 31, cell = 32767)
 
 # The places of the formats in `workbook_styles`.
-cell_styles <- c(plain = "", heading = " s=\"1\"", prose = " s=\"2\"")
+cell_styles <- c(plain = 0, heading = 1, prose = 2)
 
 # `sheets` is a named list. Each is a data frame, or a list of those, to stand
 # one below another. Text goes in as text, which is never run as a formula.
@@ -112,52 +112,19 @@ column_widths <- function(tables, prose) {
   widths
 }
 
-# The XML of `columns`, from the row `top` down. Each cell is a few pieces of
-# markup and two numbers, which fwrite() formats and joins.
+# The XML of `columns`, from the row `top` down.
 rows_xml <- function(columns, top, strings, style) {
-  rows <- top - 1L + seq_len(max(0L, lengths(columns)))
-  if (length(rows) == 0) {
-    return(NULL)
-  }
-  cells <- Map(
-    cell_pieces, unname(columns), column_letters(seq_along(columns)),
-    MoreArgs = list(rows, strings, cell_styles[[style]])
-  )
-  pieces <- c(list("<row r=\"", rows, "\">"), unlist(cells, FALSE), "</row>")
-  file <- withr::local_tempfile()
-  data.table::fwrite(
-    lapply(pieces, rep_len, length(rows)), file, quote = FALSE, sep = "\t",
-    col.names = FALSE, dec = ".", nThread = 1, showProgress = FALSE
-  )
-  text <- readChar(file, file.size(file), useBytes = TRUE)
-  gsub("\t", "", text, fixed = TRUE, useBytes = TRUE)
-}
-
-# All the pieces of a missing value are NA, so that it has no cell.
-cell_pieces <- function(values, letter, rows, strings, style) {
-  types <- c(number = "", flag = " t=\"b\"", text = " t=\"s\"")
-  # Excel has no infinite numbers.
-  is_text <- is.character(values) | is.infinite(values)
-  type <- replace(rep(1L + is.logical(values), length(values)), is_text, 3L)
-  numbers <- if (is.character(values)) NA_real_ else as.double(values)
-  numbers[is_text] <- match(as.character(values[is_text]), strings) - 1
-  seen <- replace(rep(1L, length(values)), is.na(values), NA)
-  list(
-    paste0("<c r=\"", letter)[seen], rows * seen,
-    paste0("\"", style, types, "><v>")[type * seen],
-    replace(numbers, is.na(values), NA), "</v></c>"[seen]
-  )
-}
-
-# A to Z, then AA to ZZ, then AAA onwards.
-column_letters <- function(columns) {
-  letters <- character(length(columns))
-  while (any(columns > 0)) {
-    last <- ifelse(columns > 0, LETTERS[(columns - 1) %% 26 + 1], "")
-    letters <- paste0(last, letters)
-    columns <- (columns - 1) %/% 26
-  }
-  letters
+  columns <- lapply(columns, function(values) {
+    # Excel has no infinite numbers.
+    is_text <- is.character(values) | is.infinite(values)
+    texts <- rep(NA_integer_, length(values))
+    texts[is_text] <- match(as.character(values[is_text]), strings) - 1L
+    list(
+      numbers = if (is.character(values)) NA_real_ * texts else 1 * values,
+      texts = texts, flags = as.double(is.logical(values))
+    )
+  })
+  kernel(rs_worksheet_rows(columns, top, cell_styles[[style]]))
 }
 
 write_xml <- function(pieces, path) {

@@ -75,16 +75,29 @@ is shrunk by what fitting them to few spots adds.
 The part of \eqn{f} along a term of the formula leaves no residual. It is
 found by a robust regression of the spots' estimates on their loadings, and
 is capped at what chance could give. If most spots changed, no factor is
-fitted. After \code{"stable"} normalisation, that regression also removes any
-shift that all unchanged spots share.
+fitted, and a message says so. After \code{"stable"} normalisation, that
+regression also removes any shift that all unchanged spots share.
+}
 
-A few factors do not capture all that spots have in common. Where the
-residuals show such dependence, the tests lose degrees of freedom:
-\eqn{1/d} grows by \eqn{\log(w)/3}{log(w)/3}, so that a t-statistic must
-be about \eqn{w} times as large to be called. \eqn{w} follows the spread of
-the central t-statistics. It is at most 1.35 with no factor, and 2 with many
-strong ones; a centre much wider than that is taken for real change. This
-costs power if about a third of the spots really changed.
+\section{Spots that move together}{
+
+A few factors do not capture all that spots have in common, so the unchanged
+spots' t-statistics spread more in some experiments than in others. Where the
+residuals show dependence, that spread is measured, and the standard errors
+are multiplied by it if it is above one. So they are with four samples a side
+or fewer, which can hide a factor altogether. The measure is the geometric
+mean of two that err on opposite sides: the scale of a mixture of unchanged
+and changed spots, and the root mean square of the statistics within 2.5 SDs.
+
+The spread counts up to 1.35 with no factor, 1.8 with three samples a side,
+and 2.4 with many strong factors. One that is a quarter wider still is taken
+for real change, and ignored. So many weak changes can cost power; a message
+then points to \code{"components"}.
+
+The tests also lose degrees of freedom, for the error of that measure:
+\eqn{1/d} grows by \eqn{m/3}, so that a t-statistic must be about \eqn{e^m}
+times as large to be called. \eqn{m} grows with the number and strength of
+the factors, to at most 0.14 with 300 spots and 0.06 with 1,000.
 }
 
 \section{Absent spots}{

@@ -17,6 +17,7 @@ mod poll;
 mod quantile;
 mod robust;
 mod vsn;
+mod worksheet;
 
 extendr_module! {
     mod dige;
@@ -31,4 +32,5 @@ extendr_module! {
     use impute;
     use quantile;
     use vsn;
+    use worksheet;
 }

@@ -27,5 +27,6 @@ pub mod simd;
 pub mod sort;
 pub mod threads;
 pub mod vsn;
+pub mod worksheet;
 
 pub use error::{Error, Result};
