@@ -13,11 +13,10 @@ learn_noise <- function(plain, setup, grid, used) {
   sweeping <- intersect(tested, noise$sweeping)
   if (ncol(noise$factors) > 0 && length(sweeping) > 0) {
     dige_inform(c(
-      "Something unrecorded moves many spots together. Most spots also differ
-       by {.val {sweeping}}, so the two cannot be told apart, and no hidden
-       factor was taken out.",
-      i = "If the groups were prepared or run apart, or several images show one
-           individual, that may be what differs. Add it to the design."
+      "Most spots differ by {.val {sweeping}}, so hidden factors could not be
+       told from that change, and none was taken out.",
+      i = "That is sound if you expect so wide a change. If not, check that the
+           groups were prepared and run alike."
     ), "sweeping")
     learnt <- learn_with_factors(plain, setup, grid, used, 0)
   }

@@ -7,9 +7,8 @@
 min_centre_spots <- 30
 # It counts not at all below the first unevenness, and in full above the second.
 unevenness_range <- c(0.02, 0.07)
-# Few replicates can hide a factor altogether, along the contrast. The spread
-# then counts even if the residuals are even: in full up to the first of these
-# residual degrees of freedom, and no longer from the second.
+# Replicates are few up to the first of these residual degrees of freedom, and
+# no longer from the second. A factor may then lie wholly along the contrast.
 few_replicates <- c(4, 8)
 # The log of the margin is this multiple of sqrt(dependence / spots), less what
 # changed spots already add to the measurement.
@@ -43,15 +42,19 @@ unevenness <- function(spectrum) {
 # How to read `tests`, which holds matrices `f`, `df1`, `df2` and `se` with a
 # column for each contrast or term: with standard errors times `inflation`, and
 # with `df` for `df2`. Together those raise each column's bar for a t by
-# `spread`, of which the statistics themselves show `measured`.
+# `spread`. The statistics show the spread `seen`, of which `counted` is heeded.
 calibration <- function(tests, fit) {
   noise <- fit$noise
   spots <- max(noise$spots, min_centre_spots)
   # Many strong factors are a sign of more that were not found.
   dependence <- min(ncol(noise$factors) * noise$unevenness, strong_dependence)
-  measured <- credible_spreads(tests, fit, dependence)
+  trust <- ramp(noise$unevenness, unevenness_range)
+  few <- 1 - ramp(replicate_df(fit), few_replicates)
+  seen <- rep(1, ncol(tests$f))
+  if (trust + few > 0) seen <- credible_spreads(tests, few, dependence)
+  counted <- seen^trust
   least <- 1 + trimming_bias * fit$prior$speck_chance + weighting_bias / spots
-  inflation <- pmax(measured, least)
+  inflation <- pmax(counted, least)
   # The margin is paid in degrees of freedom. That leaves most p-values even,
   # and guards the tails, where spots that move together do their harm.
   log_margin <- max(
@@ -62,25 +65,23 @@ calibration <- function(tests, fit) {
   list(
     inflation = rep(inflation, each = nrow(tests$f)),
     df = 1 / (1 / tests$df2 + log_margin / tail_slope),
-    spread = inflation * exp(log_margin), measured = measured
+    spread = inflation * exp(log_margin), seen = seen, counted = counted
   )
 }
 
 # Each column's spread, as far as the experiment could have made it by chance.
-credible_spreads <- function(tests, fit, dependence) {
-  few <- 1 - ramp(replicate_df(fit), few_replicates)
-  trust <- max(ramp(fit$noise$unevenness, unevenness_range), few)
+credible_spreads <- function(tests, few, dependence) {
   reach <- c(plain = 0, few, dependence / strong_dependence)
   plain <- credible_spread[["plain"]]
   credible <- plain + max(reach * (credible_spread - plain))
   vapply(seq_len(ncol(tests$f)), function(column) {
     tested <- which(is.finite(tests$f[, column]) & tests$se[, column] > 0)
-    if (trust == 0 || length(tested) < min_centre_spots) {
+    if (length(tested) < min_centre_spots) {
       return(1)
     }
     spread <- null_spread(lapply(tests, function(field) field[tested, column]))
     doubt <- ramp(spread, credible * c(1, spread_fade))
-    min(max(spread, 1), credible)^((1 - doubt) * trust)
+    min(max(spread, 1), credible)^(1 - doubt)
   }, 0)
 }
 

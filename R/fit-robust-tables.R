@@ -4,7 +4,7 @@
 listed_probability <- 0.5
 # An image of less weight is named, and so is a greater spread of statistics.
 noted_weight <- 0.5
-noted_spread <- 1.25
+noted_spread <- 1.3
 
 outlier_table <- function(found, problem, fit) {
   x <- fit$data
@@ -118,16 +118,25 @@ mishap_phrases <- function(fit) {
   )
 }
 
-# `spreads` are those of the unchanged spots' statistics in each of `contrasts`.
-report_spread <- function(spreads, contrasts) {
-  wide <- contrasts[spreads > noted_spread]
-  if (length(wide) > 0) {
+# `reading` is the calibration() of `contrasts`.
+report_spread <- function(reading, contrasts) {
+  counted <- reading$counted > noted_spread
+  seen <- reading$seen > noted_spread & !counted
+  if (any(counted)) {
     dige_inform(c(
-      "Most spots differ {signif(max(spreads), 2)} times as much in
-       {.val {first_few(wide)}} as their noise explains, so a change had to be
-       that much clearer to count.",
+      "Most spots differ {signif(max(reading$counted), 2)} times as much in
+       {.val {first_few(contrasts[counted])}} as their noise explains, so a
+       change had to be that much clearer to count.",
       i = "An unrecorded factor can do that. If most spots really changed, use
            {.code model = \"components\"}."
     ), "spread")
+  }
+  if (any(seen)) {
+    dige_inform(c(
+      "Most spots differ {signif(max(reading$seen), 2)} times as much in
+       {.val {first_few(contrasts[seen])}} as their noise explains.",
+      i = "Many weak changes do that, but so can chance among so few samples,
+           and much of the list is then false. Confirm it on more samples."
+    ), "few_replicates")
   }
 }

@@ -27,7 +27,7 @@ fit_robust <- function(setup) {
     )
   )
   fields$note[, problem$estimable][tests$additive] <- "without the interaction"
-  report_spread(reading$measured, colnames(setup$contrasts)[problem$estimable])
+  report_spread(reading, colnames(setup$contrasts)[problem$estimable])
   with_absent_spots(fields, setup)
 }
 

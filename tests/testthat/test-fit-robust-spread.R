@@ -45,16 +45,27 @@ test_that("dependent spots raise the bar, unless most of them changed", {
   expect_gt(called(spread_tests(1, changed = 0.9)), 1000)
 })
 
-test_that("a factor that three samples a side hide gives no list", {
+test_that("a factor that three samples a side may hide is told of", {
   set.seed(4)
   loadings <- stats::rnorm(800, sd = 0.2)
   x <- designed_set(two_groups(3), 800, function(design) {
     outer(loadings, design$condition == "b")
   })
-  called <- function(fit) sum(stats::p.adjust(fit$p, "BH") < 0.05, na.rm = TRUE)
-  expect_gt(called(default_fit(x)), 20)
-  expect_message(fit <- dige_fit(x), class = "dige_message_spread")
-  expect_lt(called(fit), 3)
+  expect_message(dige_fit(x), class = "dige_message_few_replicates")
+  sound <- designed_set(two_groups(3), 800)
+  said <- with_notes(suppressMessages(dige_fit(sound), "dige_message_choice"))
+  expect_false(any(grepl("Most spots", said$notes)))
+})
+
+test_that("weak changes cost three clean samples a side no power", {
+  set.seed(1)
+  design <- cbind(two_groups(3), gel = 1:6, dye = "Cy3")
+  found <- replicate(4, {
+    x <- unbiased(1000, design, changed = 0.3, missing = 0)
+    c(discoveries(quiet_fit(x)), discoveries(default_fit(x)))
+  })
+  power <- rowMeans(found[rownames(found) == "power", ])
+  expect_gt(power[1], power[2] - 0.02)
 })
 
 test_that("a fit says when a sweeping change keeps it from hidden factors", {
