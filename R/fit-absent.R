@@ -18,6 +18,7 @@ detection_quantile <- 0.02
 # A spot at that limit is still said to have changed by this much, in log2
 # units.
 least_bound <- 0.1
+absence_note <- "only in "
 
 # The fit's `fields`, with a test for each absent spot. `bound` marks those, and
 # `absence_p` holds their p-values, in the order of the cells.
@@ -36,19 +37,27 @@ with_absent_spots <- function(fields, fit) {
     fields$log2_fc[cells] <- absent$log2_fc
     fields$se[cells] <- fields$df[cells] <- NA
     fields$lods[cells] <- stats::qlogis(0.01) - log(absent$chance)
-    fields$note[cells] <- paste("only in", names[absent$side])
+    fields$note[cells] <- paste0(absence_note, names[absent$side])
     fields$absence_p <- c(fields$absence_p, absent$p)
   }
   fields
 }
 
+# The side that each of a fit's `notes` says has the spot; otherwise NA.
+present_side <- function(notes) {
+  sides <- substring(notes, nchar(absence_note) + 1)
+  replace(sides, which(!startsWith(notes, absence_note)), NA)
+}
+
 # Where a missing value may mean that the spot was too weak. A spot that is
-# missing from all images of a gel, or from a ratio, was not matched there.
+# missing from all images of a gel, or from a ratio, was not matched there. An
+# image with no value at all says nothing of any spot.
 open_cells <- function(x) {
   gel <- as.integer(gels_of(x))
   matched <- group_sizes(exprs(x), gel)[, gel, drop = FALSE] > 0
   single_stain <- tabulate(gel)[gel] == 1 & !holds_ratios(x)
-  matched | rep(single_stain, each = nrow(matched))
+  by_image <- function(flags) rep(flags, each = nrow(matched))
+  (matched | by_image(single_stain)) & by_image(count_known(exprs(x)) > 0)
 }
 
 # Each image's sample, or its group in the coarsest random effect: a subject

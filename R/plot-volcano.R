@@ -20,7 +20,8 @@
 #'   methods side by side.
 #' @param contrasts The names of the contrasts to show. The default is all.
 #' @param fdr,min_fold A spot has changed if its false discovery rate is at most
-#'   `fdr`, and its fold change, up or down, is at least `min_fold`.
+#'   `fdr`, and its fold change, up or down, is at least `min_fold`. A spot
+#'   that is absent from one side passes any `min_fold`.
 #' @param fdr_star The levels of FDR* to mark. If there is a permutation, the
 #'   default is 0.3, 0.5 and each contrast's minimum, as in Kultima et al.'s
 #'   Figure 8. A level that no cut-off reaches has no line.

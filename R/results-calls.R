@@ -31,8 +31,10 @@ check_rule <- function(fdr, min_fold) {
 
 # For each row of results: 1 if the spot rose, -1 if it fell, and otherwise 0.
 change_calls <- function(results, rule) {
-  changed <- results$fdr_overall <= rule$fdr &
-    abs(results$log2_fc) >= log2(rule$min_fold)
+  # An absent spot's fold change is only a bound, which the real one may exceed.
+  large <- abs(results$log2_fc) >= log2(rule$min_fold) |
+    (results[["bound"]] %||% FALSE)
+  changed <- results$fdr_overall <= rule$fdr & large
   as.integer(ifelse(changed %in% TRUE, sign(results$log2_fc), 0))
 }
 

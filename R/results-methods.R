@@ -101,6 +101,7 @@ print.dige_fit <- function(x, ...) {
     if (nrow(counts) > 1) " over all contrasts", ":\n", sep = ""
   )
   if (all(counts$absent == 0)) counts$absent <- NULL
+  names(counts) <- sub("absent", "of which absent", names(counts))
   print(`rownames<-`(counts[-1], counts$contrast))
   if (has_terms(x) && any(grepl(":", x$terms, fixed = TRUE))) {
     cat("dige_terms() tests each term of the formula, with the interactions.\n")

@@ -31,7 +31,8 @@
 #'   * `mean_1` and `n_1`, the mean and number of the values on the side that is
 #'     added (B, in `B - A`), and `mean_2` and `n_2` for the other. The values
 #'     are log2 ratios to the standard if every gel has one, and otherwise the
-#'     log2 values themselves. A slope or an interaction has no sides;
+#'     log2 values themselves. Specks count, but not the absurd values and wrong
+#'     matches that the model left out. A slope or an interaction has no sides;
 #'   * `unit`: for a slope, what the change is per;
 #'   * the other columns of the spot table.
 #' @eval references_to("benjamini", "simes")
@@ -78,8 +79,8 @@ gels_with_sample <- function(x) {
 
 side_summaries <- function(fit) {
   sides <- contrast_sides(fit)
-  samples <- sample_values(fit$data)
-  values <- exprs(fit$data)
+  values <- kept_values(fit)
+  samples <- sample_values(with_assay(fit$data, "exprs", values))
   if (samples$standardized) values[, samples$images] <- samples$values
   on_side <- function(side) {
     counts <- (!is.na(values)) %*% (sides == side)

@@ -37,7 +37,8 @@
 #'   spot: the running number `pick`, `spot`, `x` and `y` (NA if unknown); the
 #'   `contrast` with the smallest p-value among those in which the spot changed,
 #'   with its `fold_change`, `p` and `fdr`; `changed_in`, which names them all;
-#'   and the other columns of the spot table.
+#'   `only_in`, the side that has a spot which the other lacks, whose fold
+#'   change is then a bound; and the other columns of the spot table.
 #' @examples
 #' x <- dige_normalize(simulate_dige(300, "dye_swap"))
 #' fit <- dige_fit(x)
@@ -72,7 +73,10 @@ dige_pick_list <- function(analysis, file = NULL, fdr = 0.05, min_fold = 1,
     list(pick = seq_along(spots), spot = best$spot),
     lapply(spot_positions(parts$data, gel), `[`, spots),
     best[c("contrast", "fold_change", "p", "fdr")],
-    list(changed_in = unname(vapply(changed_in, paste, "", collapse = "; ")))
+    list(
+      changed_in = unname(vapply(changed_in, paste, "", collapse = "; ")),
+      only_in = present_side(best$note)
+    )
   )
   details <- lapply(spot_details(parts$data), `[`, spots)
   picks <- with_user_columns(picks, details)

@@ -28,6 +28,8 @@ test_that("Ewing's one cell of 2.7e-14 gives no fold change", {
     suppressMessages()
   expect_lt(max(abs(fit$log2_fc), na.rm = TRUE), 4)
   expect_lt(min(dige_outliers(fit)$value), -40)
+  results <- dige_results(fit)
+  expect_lt(max(abs(results$mean_1 - results$mean_2), na.rm = TRUE), 4)
 })
 
 # A few BPH images are far noisier than the rest, so the peer has weights.

@@ -50,3 +50,20 @@ test_that("a spot that was not matched on a gel says nothing of its samples", {
     rep(c("not estimable", "only in control"), each = 3)
   )
 })
+
+test_that("an absent spot is picked at any least fold, with its side", {
+  fit <- quiet_fit(invented_set("on-off.csv"))
+  picks <- dige_pick_list(fit, min_fold = 1e6) |>
+    suppressWarnings("dige_warning_positions")
+  expect_setequal(picks$spot, rownames(fit$p)[11:16])
+  expect_identical(picks$only_in, ifelse(picks$fold_change > 0, "B", "A"))
+  all <- suppressWarnings(dige_pick_list(fit), "dige_warning_positions")
+  expect_identical(is.na(all$only_in), !all$spot %in% picks$spot)
+})
+
+test_that("no spot is absent from images that have no values", {
+  set.seed(4)
+  x <- designed_set(data.frame(condition = rep(c("a", "b", "c"), 3)), 200)
+  exprs(x)[, x$condition == "c"] <- NA
+  expect_false(any(quiet_fit(x)$bound[, c("c - a", "c - b")]))
+})
