@@ -28,7 +28,9 @@ read_sets <- function(sets, spots = NULL, encoding = NULL) {
   lapply(sets, function(set) setdiff(as_text(set), c("", NA)))
 }
 
-is_gmt_name <- function(file) grepl("[.]gmt([.]gz|[.]txt)?$", tolower(file))
+is_gmt_name <- function(file) {
+  grepl("[.]gmt([.]gz|[.]txt)?$", tolower(as_utf8(file)))
+}
 
 is_sets_header <- function(headings) {
   "spot" %in% role_of(headings) && sum(nzchar(headings)) <= 3 &&

@@ -233,7 +233,7 @@ report_reading <- function(x, whole, notes) {
     count_of(nrow(x), "spot"), count_of(ncol(x), "image"),
     count_of(nlevels(gels_of(x)), "gel"),
     listing(as_text(basename(whole$files)), 3), x@scale,
-    100 * mean(is.na(exprs(x)))
+    100 * (1 - mean(count_known(exprs(x))) / nrow(x))
   )
   lines <- vapply(c(headline, details), wrap_line, "")
   names(lines) <- c("", rep("i", length(details)))

@@ -98,7 +98,7 @@ full_path <- function(path) {
 }
 
 relative_path <- function(path, folder) {
-  steps <- strsplit(c(path, folder), "/", fixed = TRUE)
+  steps <- strsplit(as_utf8(c(path, folder)), "/", fixed = TRUE)
   both <- seq_len(min(lengths(steps)))
   shared <- sum(cumprod(steps[[1]][both] == steps[[2]][both]))
   up <- rep("..", length(steps[[2]]) - shared)

@@ -185,3 +185,11 @@ test_that("row names beside the spots add no column", {
   utils::write.csv(`rownames<-`(frame, c("ALB", "CAT", "MAX")), file)
   expect_equal(fData(read_quietly(file))$row_name, c("ALB", "CAT", "MAX"))
 })
+
+test_that("a file whose name is not valid UTF-8 is read", {
+  skip_on_os(c("windows", "mac"))
+  file <- paste0(new_folder(), "/l\xe9.csv")
+  file.copy(invented("plain.csv"), file)
+  read <- function(file) exprs(suppressMessages(read_dige(file)))
+  expect_identical(read(file), read(invented("plain.csv")))
+})
