@@ -114,7 +114,11 @@ swap_files <- function(draft, folder, owned) {
 # read.csv() trips on it, so only a file that is not ASCII gets one.
 write_csv <- function(table, path) {
   columns <- lapply(table, function(column) {
-    if (is.numeric(column) || is.logical(column)) column else in_quotes(column)
+    if (!is.numeric(column) && !is.logical(column)) {
+      return(in_quotes(column))
+    }
+    # fwrite() gets numbers below 2.2e-308 wrong, and Excel takes them for zero.
+    replace(column, which(abs(column) < .Machine$double.xmin), FALSE)
   })
   plain <- grepl("^[A-Za-z][A-Za-z0-9_.]*$", names(table), useBytes = TRUE)
   names(columns) <- ifelse(plain, names(table), in_quotes(names(table)))

@@ -78,7 +78,10 @@ xml_text <- function(text) {
     text <- gsub(illegal, " ", text, fixed = TRUE)
   }
   text <- gsub("_(?=x[[:xdigit:]]{4}_)", "_x005F_", text, perl = TRUE)
-  htmltools::htmlEscape(text, attribute = TRUE)
+  # Some readers know no numeric entities, so only a carriage return gets one:
+  # XML would turn it into a line feed.
+  text <- gsub("\"", "&quot;", htmltools::htmlEscape(text), fixed = TRUE)
+  gsub("\r", "&#13;", text, fixed = TRUE)
 }
 
 frozen_heading <- paste0(

@@ -31,6 +31,12 @@ test_that("numbers, flags, text and gaps read back from any column", {
   expect_equal(openxlsx::read.xlsx(file, skipEmptyRows = FALSE)[-1], back[-1])
 })
 
+test_that("apostrophes and line breaks read back in openxlsx too", {
+  skip_if_not_installed("openxlsx")
+  table <- data.frame(protein = c("5'-nucleotidase", "a\nb"))
+  expect_identical(openxlsx::read.xlsx(workbook_of(s = table)), table)
+})
+
 test_that("what a cell cannot hold does not break the file", {
   table <- data.frame(a = c("x\001y", "caf\xe9"), b = c(Inf, -Inf))
   back <- sheet_of(workbook_of(s = table))

@@ -144,3 +144,11 @@ test_that("a corrected design may replace the file that it was read from", {
   write_dige(transform(pData(x), age = 1:8), design, overwrite = TRUE)
   expect_equal(read_quietly(invented("plain.csv"), design)$age, 1:8)
 })
+
+test_that("a p-value too small for a spreadsheet is written as zero", {
+  file <- file.path(new_folder(), "p.csv")
+  table <- data.frame(p = c(1e-310, 1e-300), n = 0:1, flag = c(FALSE, TRUE))
+  write_dige(table, file)
+  table$p[1] <- 0
+  expect_identical(utils::read.csv(file), table)
+})
