@@ -26,7 +26,6 @@ pub const fn row_start(row: usize) -> usize {
 #[derive(Debug, Clone)]
 pub struct Contrast {
     weights: Vec<f64>,
-    /// The first column with a weight.
     first: usize,
     tolerance: f64,
     /// Its value and its variance, as weighted sums of the entries of [`Factor::invert`].
@@ -51,6 +50,11 @@ impl Contrast {
             tolerance: ESTIMABLE * largest,
             sums: Self::sums(weights),
         }
+    }
+
+    /// The first column with a weight.
+    pub fn first(&self) -> usize {
+        self.first
     }
 
     fn sums(weights: ArrayView1<f64>) -> [Vec<(usize, f64)>; 2] {
@@ -260,6 +264,17 @@ impl<'a, S: Simd, const N: usize> Factor<'a, S, N> {
 
     #[inline(always)]
     pub fn estimate(&self, contrast: &Contrast, work: &mut [Lanes<S>]) -> [Estimate<S>; N] {
+        self.estimate_from(contrast.first, contrast, work)
+    }
+
+    /// As [`Self::estimate`], for a contrast with no weight before the column `first`.
+    #[inline(always)]
+    pub fn estimate_from(
+        &self,
+        first: usize,
+        contrast: &Contrast,
+        work: &mut [Lanes<S>],
+    ) -> [Estimate<S>; N] {
         let zero = Lanes::splat(self.simd, 0.0);
         let mut out = [Estimate {
             value: zero,
@@ -268,9 +283,9 @@ impl<'a, S: Simd, const N: usize> Factor<'a, S, N> {
         }; N];
         // The largest weight that falls on a dropped column.
         let mut stray = [zero; N];
-        for column in contrast.first..self.columns {
+        for column in first..self.columns {
             let weight = [Lanes::splat(self.simd, contrast.weights[column]); N];
-            let weight = self.eliminate(weight, contrast.first, column, work);
+            let weight = self.eliminate(weight, first, column, work);
             let (effect, inverse) = (
                 &self.triangle[row_start(self.columns) + column],
                 self.diagonal(column),

@@ -5,6 +5,8 @@
 //! Few areas are computed: with `L = ln(1 + t² / df)`, the normal deviate of the same
 //! area has `(df - ½) L ≤ z² ≤ df L ≤ t²` (Wallace 1959), which rules most spots out.
 
+use std::iter::zip;
+
 use super::student::{Student, ln_1p};
 use super::{CHANGED, EFFECT_SD_RANGE};
 use crate::simd::{
@@ -23,7 +25,7 @@ const IDLE_LN_TAIL: f64 = -8.0;
 /// Likewise, a value that is quick to work with as a t² and as degrees of freedom.
 const IDLE_STATISTIC: f64 = 20.0;
 
-/// More runs give [`survey`] a tighter bound, but each costs a logarithm.
+/// More runs give [`weigh_and_survey`] a tighter bound, but each costs a logarithm.
 const RUNS_PER_TOP_SPOT: usize = 6;
 
 /// Lowers a bound, so that rounding never rules out the spot that set it.
@@ -46,6 +48,7 @@ pub type Candidates = [Vec<(f64, usize)>; LANES];
 pub fn effect_variance<S: Simd>(
     simd: S,
     statistics: Statistics,
+    survey: Survey<S>,
     scale: Lanes<S>,
     top: &mut Candidates,
 ) -> Lanes<S> {
@@ -54,7 +57,7 @@ pub fn effect_variance<S: Simd>(
         tested,
         max_df,
         bound,
-    } = survey(simd, statistics);
+    } = survey;
     rank_candidates(simd, statistics, bound, top);
 
     let top_count = (tested * TOP_SHARE).ceil();
@@ -109,31 +112,38 @@ fn tail_if_changed<S: Simd>(
     (tail_among_all - unchanged_share * tail) / changed_share
 }
 
-struct Survey<S: Simd> {
+/// What [`effect_variance`] must know before it looks for the top spots.
+pub struct Survey<S: Simd> {
     tested: Lanes<S>,
     max_df: Lanes<S>,
     /// A z² that enough spots are known to reach.
     bound: Lanes<S>,
 }
 
-/// Takes the largest t² from each of many runs of spots. The k-th largest of
+/// Multiplies each t² at unit variance by its spot's moderated precision. That waits for
+/// memory, so the same pass makes the survey.
+///
+/// It takes the largest t² from each of many runs of spots. The k-th largest of
 /// their lower bounds is a lower bound for the k-th largest z² of all.
 #[inline(always)]
-fn survey<S: Simd>(simd: S, statistics: Statistics) -> Survey<S> {
+pub fn weigh_and_survey<S: Simd>(
+    simd: S,
+    squares: &mut [Pack],
+    precisions: &[Pack],
+    dfs: &[Pack],
+) -> Survey<S> {
     let (zero, one) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
-    let spots = statistics.squares.len();
+    let spots = squares.len();
     let top_count = (spots as f64 * TOP_SHARE).ceil().max(1.0) as usize;
     let run = spots.div_ceil(RUNS_PER_TOP_SPOT * top_count).max(1);
     let mut best = vec![zero; top_count];
     let (mut tested, mut max_df) = (zero, one);
-    for (squares, dfs) in statistics
-        .squares
-        .chunks(run)
-        .zip(statistics.df.chunks(run))
-    {
+    let of_spots = zip(precisions.chunks(run), dfs.chunks(run));
+    for (squares, (precisions, dfs)) in zip(squares.chunks_mut(run), of_spots) {
         let (mut largest, mut its_df) = (zero, one);
-        for (square, df) in squares.iter().zip(dfs) {
-            let (square, df) = (square.load(simd), df.load(simd));
+        for (cell, (precision, df)) in zip(squares, zip(precisions, dfs)) {
+            let (square, df) = (cell.load(simd) * precision.load(simd), df.load(simd));
+            cell.store(square);
             let known = square.simd_ge(0.0);
             tested += known.select(one, zero);
             max_df = max_df.max(known.select(df, zero));

@@ -13,7 +13,7 @@ use crate::linear::Fit;
 use crate::simd::{
     Lanes, Mask, Pack, Select, Simd, SimdBase, SimdFloat, SimdMask, ln_pairs, vectorized,
 };
-use effect::{Candidates, Statistics, effect_variance};
+use effect::{Candidates, Statistics, effect_variance, weigh_and_survey};
 use variance::{LogMoments, VariancePrior, variance_prior};
 
 /// The share of spots assumed to be changed.
@@ -106,9 +106,7 @@ impl Estimates {
         let spots = self.df.len().max(1);
         let normal = prior.df.load(simd).simd_gt(NORMAL_DF);
         for (scores, precision) in scores.chunks_mut(spots).zip(self.precision.chunks(spots)) {
-            for (score, weight) in scores.iter_mut().zip(&self.variance) {
-                score.store(score.load(simd) * weight.load(simd));
-            }
+            let survey = weigh_and_survey(simd, scores, &self.variance, &self.df);
             let statistics = Statistics {
                 squares: scores,
                 df: &self.df,
@@ -117,6 +115,7 @@ impl Estimates {
             let effect = effect_variance(
                 simd,
                 statistics,
+                survey,
                 prior.variance.load(simd),
                 &mut self.candidates,
             );

@@ -177,8 +177,9 @@ impl Pieces {
         first: usize,
         triangle: &mut [Tile<S, N>],
     ) {
-        let size = row_start(self.columns);
-        let triangle = &mut triangle[first..size];
+        let size = triangle.len();
+        debug_assert_eq!(size, row_start(self.columns));
+        let triangle = &mut triangle[first..];
         for (index, groups) in self.groups.chunks(3).enumerate() {
             // Term zero is all zeros, so three terms can always be added at once.
             let term = |slot: usize| {

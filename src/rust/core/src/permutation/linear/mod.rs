@@ -4,6 +4,8 @@
 //! the other columns are computed once, and the rest of `X' V⁻¹ X` is put together from
 //! [`Pieces`].
 
+mod fit;
+
 use std::iter::zip;
 
 use ndarray::ArrayView2;
@@ -11,10 +13,10 @@ use ndarray::ArrayView2;
 use super::pieces::Pieces;
 use super::{Model, Relabellings, Shape, check_indices};
 use crate::error::{check_finite, check_len};
-use crate::linear::{Blocks, Contrast, Factor, Tile, row_start};
+use crate::linear::{Blocks, Contrast, Factor, row_start};
 use crate::memory::check_room;
 use crate::moderation::{Estimates, KeepRule};
-use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, parts, vectorized};
+use crate::simd::{LANES, Lanes, Pack, Simd, SimdBase, vectorized};
 use crate::threads::checkpoint;
 use crate::{Error, Result};
 
@@ -164,122 +166,6 @@ impl<'a> LinearModel<'a> {
             }
         }
     }
-
-    #[inline(always)]
-    fn fit_spots<S: Simd>(&self, simd: S, scratch: &mut Scratch, scores: &mut [Pack]) {
-        let columns = self.fixed.ncols();
-        let unlabelled = columns - self.labels.ncols();
-        let known = row_start(unlabelled);
-        let missing = Lanes::splat(simd, f64::NAN);
-        let mut triangle = vec![Lanes::splat(simd, 0.0); row_start(columns + 1) * TILE];
-        let mut work = vec![missing; columns * TILE];
-        for (tile, constants) in self.constants.chunks_exact(columns + 2).enumerate() {
-            checkpoint();
-            let first = tile * TILE;
-            let spots = TILE.min(self.spots - first);
-            let (products, response) = triangle
-                .as_chunks_mut::<TILE>()
-                .0
-                .split_at_mut(row_start(columns));
-            spread(simd, &self.leading[tile * known..][..known], products);
-            for k in 0..spots {
-                self.pieces
-                    .sum(simd, &scratch.table, first + k, k, known, products);
-            }
-            self.fill_response(simd, tile, constants, &scratch.moved, response);
-            let mut factor = Factor::<S, TILE>::new(simd, columns, &mut triangle);
-            factor.decompose_from(unlabelled, &mut work);
-
-            let mut estimable = [Lanes::splat(simd, 0.0); TILE];
-            for (index, contrast) in self.contrasts.iter().enumerate() {
-                let estimate = factor.estimate(contrast, &mut work);
-                for k in 0..TILE {
-                    if k < spots {
-                        let known = estimate[k].estimable;
-                        let unscaled = known.select(estimate[k].unscaled, missing);
-                        let cell = index * self.spots + first + k;
-                        scores[cell].store(scratch.estimates.set_contrast(
-                            cell,
-                            estimate[k].value,
-                            unscaled,
-                        ));
-                        estimable[k] = known.select(estimable[k] + 1.0, estimable[k]);
-                    }
-                }
-            }
-            for k in 0..spots {
-                let (variance, df) =
-                    factor.residuals(Lanes::splat(simd, constants[columns + 1][k]), k);
-                scratch
-                    .estimates
-                    .set_residuals(simd, first + k, variance, df, estimable[k]);
-            }
-        }
-    }
-
-    /// `X' V⁻¹ y` and `y' V⁻¹ y` for one tile of spots.
-    #[inline(always)]
-    fn fill_response<S: Simd>(
-        &self,
-        simd: S,
-        tile: usize,
-        constants: &[[f64; TILE]],
-        moved: &[Pack],
-        response: &mut [Tile<S, TILE>],
-    ) {
-        spread(simd, constants, response);
-        let whitened = &self.whitened[tile * self.moving.len()..];
-        let labelled = &mut response[self.fixed.ncols() - self.labels.ncols()..];
-        let (labelled, rows) = (&mut labelled[..self.labels.ncols()], self.moving.len());
-        let (threes, rest) = labelled.as_chunks_mut::<3>();
-        let (in_threes, in_rest) = moved.split_at(3 * threes.len() * rows);
-        for (sums, columns) in zip(threes, in_threes.chunks(3 * rows)) {
-            add_products(simd, columns, &whitened[..rows], sums);
-        }
-        for (sums, column) in zip(rest, in_rest.chunks(rows)) {
-            add_products(simd, column, &whitened[..rows], std::array::from_mut(sums));
-        }
-    }
-}
-
-/// Adds the inner products of `C` columns, one after another in `columns`, with each spot's
-/// `values`. Three columns' sums are enough to keep the multipliers busy.
-#[inline(always)]
-fn add_products<S: Simd, const C: usize>(
-    simd: S,
-    columns: &[Pack],
-    values: &[[f64; TILE]],
-    totals: &mut [Tile<S, TILE>; C],
-) {
-    let columns: [_; C] = std::array::from_fn(|c| &columns[c * values.len()..][..values.len()]);
-    let mut products = [[Pack::default(); TILE]; C];
-    for part in parts::<S>() {
-        let mut sums = [[S::f64s::splat(simd, 0.0); TILE]; C];
-        for (row, values) in values.iter().enumerate() {
-            for (sums, column) in zip(&mut sums, columns) {
-                let label = column[row].load_part(simd, part);
-                for (sum, &value) in zip(sums, values) {
-                    *sum = label.mul_add(value, *sum);
-                }
-            }
-        }
-        for (product, &sum) in zip(products.as_flattened_mut(), sums.as_flattened()) {
-            product.store_part::<S>(part, sum);
-        }
-    }
-    for (total, product) in zip(totals.as_flattened_mut(), products.as_flattened()) {
-        *total += product.load(simd);
-    }
-}
-
-/// Puts each spot's constants in all the lanes of its vectors.
-#[inline(always)]
-fn spread<S: Simd>(simd: S, constants: &[[f64; TILE]], tiles: &mut [Tile<S, TILE>]) {
-    for (tile, constants) in zip(tiles, constants) {
-        for (entry, &constant) in zip(tile, constants) {
-            *entry = Lanes::splat(simd, constant);
-        }
-    }
 }
 
 /// [`LinearModel::leading`], for the first `unlabelled` columns of `fixed`.
@@ -301,7 +187,8 @@ fn leading_factors<S: Simd>(
     let mut leading = vec![[0.0; TILE]; spots.div_ceil(TILE) * known];
     for spot in 0..spots {
         checkpoint();
-        pieces.sum::<S, 1>(simd, &table, spot, 0, 0, triangle.as_chunks_mut().0);
+        let products = &mut triangle.as_chunks_mut().0[..row_start(columns)];
+        pieces.sum::<S, 1>(simd, &table, spot, 0, 0, products);
         Factor::<S>::new(simd, unlabelled, &mut triangle).decompose(&mut work);
         for (tile, factor) in zip(&mut leading[spot / TILE * known..], &triangle[..known]) {
             tile[spot % TILE] = factor[0];
@@ -356,7 +243,7 @@ impl Model for LinearModel<'_> {
         {
             self.relabel(relabellings, scratch);
             vectorized!(|simd| self.pieces.fill(simd, &scratch.design, &mut scratch.table));
-            vectorized!(|simd| self.fit_spots(simd, scratch, lods));
+            self.fit(scratch, lods);
             vectorized!(|simd| scratch.estimates.moderate(simd, lods));
         }
     }

@@ -1,0 +1,242 @@
+//! Every spot's fit under one group of relabellings.
+
+use std::iter::zip;
+
+use super::{LinearModel, Scratch, TILE};
+use crate::linear::{Factor, Tile, row_start};
+use crate::simd::{Lanes, Pack, Select, Simd, SimdBase, SimdFloat, parts, vectorized};
+use crate::threads::checkpoint;
+
+/// The columns of an intercept and three dyes.
+const USUAL_UNLABELLED: usize = 3;
+/// With the labels of four conditions.
+const MOST_USUAL: usize = 6;
+
+/// Counts of the design's columns.
+#[derive(Clone, Copy)]
+struct Sizes {
+    columns: usize,
+    /// The first ones, which have no labels.
+    unlabelled: usize,
+    /// The first ones, on which no contrast has a weight: all the unlabelled ones, or none.
+    unweighted: usize,
+}
+
+impl LinearModel<'_> {
+    /// Records the fits in `scratch`, and each t² at unit variance in `scores`.
+    ///
+    /// Three dyes and two to four conditions get loops of a known length. Those unroll, and a
+    /// spot's factors then stay in registers.
+    pub(super) fn fit(&self, scratch: &mut Scratch, scores: &mut [Pack]) {
+        let columns = self.fixed.ncols();
+        let unlabelled = columns - self.labels.ncols();
+        let on_labels = self.contrasts.iter().all(|each| each.first() >= unlabelled);
+        let sizes = Sizes {
+            columns,
+            unlabelled,
+            unweighted: if on_labels { unlabelled } else { 0 },
+        };
+        match [sizes.unweighted, columns] {
+            [USUAL_UNLABELLED, 4] => {
+                vectorized!(|simd| self.fit_usual::<_, 4>(simd, scratch, scores))
+            }
+            [USUAL_UNLABELLED, 5] => {
+                vectorized!(|simd| self.fit_usual::<_, 5>(simd, scratch, scores))
+            }
+            [USUAL_UNLABELLED, 6] => {
+                vectorized!(|simd| self.fit_usual::<_, 6>(simd, scratch, scores))
+            }
+            _ => vectorized!(|simd| self.fit_any(simd, sizes, scratch, scores)),
+        }
+    }
+
+    #[inline(always)]
+    fn fit_usual<S: Simd, const COLUMNS: usize>(
+        &self,
+        simd: S,
+        scratch: &mut Scratch,
+        scores: &mut [Pack],
+    ) {
+        let sizes = Sizes {
+            columns: COLUMNS,
+            unlabelled: USUAL_UNLABELLED,
+            unweighted: USUAL_UNLABELLED,
+        };
+        let zero = Lanes::splat(simd, 0.0);
+        for (tile, constants) in self.constants.chunks_exact(COLUMNS + 2).enumerate() {
+            checkpoint();
+            let mut response = [[zero; TILE]; MOST_USUAL + 1];
+            self.fill_response(
+                simd,
+                tile,
+                sizes,
+                constants,
+                &scratch.moved,
+                &mut response[..=COLUMNS],
+            );
+            for spot in tile * TILE..self.spots.min((tile + 1) * TILE) {
+                let mut triangle = [[zero]; row_start(MOST_USUAL + 1)];
+                let triangle = &mut triangle[..row_start(COLUMNS + 1)];
+                for (entry, response) in zip(&mut triangle[row_start(COLUMNS)..], &response) {
+                    *entry = [response[spot % TILE]];
+                }
+                self.solve(
+                    simd,
+                    spot,
+                    sizes,
+                    triangle,
+                    &mut [zero; COLUMNS],
+                    scratch,
+                    scores,
+                );
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn fit_any<S: Simd>(&self, simd: S, sizes: Sizes, scratch: &mut Scratch, scores: &mut [Pack]) {
+        let (zero, columns) = (Lanes::splat(simd, 0.0), sizes.columns);
+        let mut triangle = vec![[zero; TILE]; row_start(columns + 1)];
+        let mut work = vec![zero; columns * TILE];
+        for (tile, constants) in self.constants.chunks_exact(columns + 2).enumerate() {
+            checkpoint();
+            let response = &mut triangle[row_start(columns)..];
+            self.fill_response(simd, tile, sizes, constants, &scratch.moved, response);
+            self.solve(
+                simd,
+                tile * TILE,
+                sizes,
+                &mut triangle,
+                &mut work,
+                scratch,
+                scores,
+            );
+        }
+    }
+
+    /// Fits up to `N` spots of one tile, from `first` on. The last row of `triangle` is filled.
+    #[inline(always)]
+    #[allow(
+        clippy::too_many_arguments,
+        reason = "the buffers live on the stack or the heap"
+    )]
+    fn solve<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        first: usize,
+        sizes: Sizes,
+        triangle: &mut [Tile<S, N>],
+        work: &mut [Lanes<S>],
+        scratch: &mut Scratch,
+        scores: &mut [Pack],
+    ) {
+        let (tile, place) = (first / TILE, first % TILE);
+        let (columns, known) = (sizes.columns, row_start(sizes.unlabelled));
+        let spots = if N == 1 { 1 } else { N.min(self.spots - first) };
+        let products = &mut triangle[..row_start(columns)];
+        for (entries, leading) in zip(&mut *products, &self.leading[tile * known..][..known]) {
+            for k in 0..N {
+                entries[k] = Lanes::splat(simd, leading[place + k]);
+            }
+        }
+        for k in 0..spots {
+            self.pieces
+                .sum(simd, &scratch.table, first + k, k, known, products);
+        }
+        let mut factor = Factor::<S, N>::new(simd, columns, triangle.as_flattened_mut());
+        factor.decompose_from(sizes.unlabelled, work);
+
+        let missing = Lanes::splat(simd, f64::NAN);
+        let mut estimable = [Lanes::splat(simd, 0.0); N];
+        for (index, contrast) in self.contrasts.iter().enumerate() {
+            let estimate = factor.estimate_from(sizes.unweighted, contrast, work);
+            for k in 0..N {
+                if k < spots {
+                    let known = estimate[k].estimable;
+                    let unscaled = known.select(estimate[k].unscaled, missing);
+                    let cell = index * self.spots + first + k;
+                    scores[cell].store(scratch.estimates.set_contrast(
+                        cell,
+                        estimate[k].value,
+                        unscaled,
+                    ));
+                    estimable[k] = known.select(estimable[k] + 1.0, estimable[k]);
+                }
+            }
+        }
+        let counts = &self.constants[(tile + 1) * (columns + 2) - 1];
+        for k in 0..spots {
+            let (variance, df) = factor.residuals(Lanes::splat(simd, counts[place + k]), k);
+            scratch
+                .estimates
+                .set_residuals(simd, first + k, variance, df, estimable[k]);
+        }
+    }
+
+    /// `X' V⁻¹ y` and `y' V⁻¹ y` for one tile of spots.
+    #[inline(always)]
+    fn fill_response<S: Simd>(
+        &self,
+        simd: S,
+        tile: usize,
+        sizes: Sizes,
+        constants: &[[f64; TILE]],
+        moved: &[Pack],
+        response: &mut [Tile<S, TILE>],
+    ) {
+        spread(simd, constants, response);
+        let (labelled, rows) = (
+            &mut response[sizes.unlabelled..sizes.columns],
+            self.moving.len(),
+        );
+        let whitened = &self.whitened[tile * rows..];
+        let (threes, rest) = labelled.as_chunks_mut::<3>();
+        let (in_threes, in_rest) = moved.split_at(3 * threes.len() * rows);
+        for (sums, columns) in zip(threes, in_threes.chunks(3 * rows)) {
+            add_products(simd, columns, &whitened[..rows], sums);
+        }
+        for (sums, column) in zip(rest, in_rest.chunks(rows)) {
+            add_products(simd, column, &whitened[..rows], std::array::from_mut(sums));
+        }
+    }
+}
+
+/// Adds the inner products of `C` columns, one after another in `columns`, with each spot's
+/// `values`. Three columns' sums are enough to keep the multipliers busy.
+#[inline(always)]
+fn add_products<S: Simd, const C: usize>(
+    simd: S,
+    columns: &[Pack],
+    values: &[[f64; TILE]],
+    totals: &mut [Tile<S, TILE>; C],
+) {
+    let columns: [_; C] = std::array::from_fn(|c| &columns[c * values.len()..][..values.len()]);
+    let mut products = [[Pack::default(); TILE]; C];
+    for part in parts::<S>() {
+        let mut sums = [[S::f64s::splat(simd, 0.0); TILE]; C];
+        for (row, values) in values.iter().enumerate() {
+            for (sums, column) in zip(&mut sums, columns) {
+                let label = column[row].load_part(simd, part);
+                for (sum, &value) in zip(sums, values) {
+                    *sum = label.mul_add(value, *sum);
+                }
+            }
+        }
+        for (product, &sum) in zip(products.as_flattened_mut(), sums.as_flattened()) {
+            product.store_part::<S>(part, sum);
+        }
+    }
+    for (total, product) in zip(totals.as_flattened_mut(), products.as_flattened()) {
+        *total += product.load(simd);
+    }
+}
+
+/// Puts each spot's constants in all the lanes of its vectors.
+#[inline(always)]
+fn spread<S: Simd>(simd: S, constants: &[[f64; TILE]], tiles: &mut [Tile<S, TILE>]) {
+    for (tile, constants) in zip(tiles, constants) {
+        for (entry, &constant) in zip(tile, constants) {
+            *entry = Lanes::splat(simd, constant);
+        }
+    }
+}
