@@ -35,6 +35,9 @@
 #' or subject, is not estimated. The fit records this choice as `within_gels`,
 #' and typical SDs as `sd`.
 #'
+#' Two gels cannot tell the dyes' variance from the samples'. `"robust"` gives
+#' it to the samples; the tests of `"components"` are too hopeful there.
+#'
 #' @section Specks and wrong matches:
 #' With a small probability, a value has a much larger variance. That
 #' probability and that variance are estimated from all spots. Each test is

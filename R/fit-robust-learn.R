@@ -3,6 +3,10 @@
 # images' weights, the hidden factors and the prior.
 
 learning_rounds <- 4
+# Two gels cannot tell the dyes' variance from the samples'. Whatever went to
+# the dyes would be missing from the tests, so this is its ratio to the
+# technical variance there.
+unseen_dye_ratio <- 0.01
 
 # The `prior`, and the `noise` of the images. Where most spots changed, a factor
 # cannot be told from the change, and is better left in the spots' variances.
@@ -25,7 +29,10 @@ learn_noise <- function(plain, setup, grid, used) {
 
 learn_with_factors <- function(plain, setup, grid, used, most) {
   images <- ncol(plain$values)
-  splits_for <- function(dye) robust_splits(grid, plain$within_gels, dye)
+  splits_for <- function(dye) {
+    if (!plain$separable[["dye"]]) dye <- unseen_dye_ratio
+    robust_splits(grid, plain$within_gels, dye)
+  }
   state <- list(
     plain = plain, used = used, most_factors = most,
     splits = splits_for(first_dye_ratio),

@@ -37,7 +37,8 @@ formula that has no \code{condition}.}
 The default is all.}
 
 \item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
-\code{fdr}, and its fold change, up or down, is at least \code{min_fold}.}
+\code{fdr}, and its fold change, up or down, is at least \code{min_fold}. A spot
+that is absent from one side passes any \code{min_fold}.}
 }
 \value{
 \code{dige_clusters()} gives a data frame with a row per changed spot:

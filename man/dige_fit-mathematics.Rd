@@ -42,6 +42,9 @@ information lies within gels. Otherwise gels are random, and comparisons
 between them count too. A contrast confounded with dye, or with a single gel
 or subject, is not estimated. The fit records this choice as \code{within_gels},
 and typical SDs as \code{sd}.
+
+Two gels cannot tell the dyes' variance from the samples'. \code{"robust"} gives
+it to the samples; the tests of \code{"components"} are too hopeful there.
 }
 
 \section{Specks and wrong matches}{
@@ -84,15 +87,18 @@ regression also removes any shift that all unchanged spots share.
 A few factors do not capture all that spots have in common, so the unchanged
 spots' t-statistics spread more in some experiments than in others. Where the
 residuals show dependence, that spread is measured, and the standard errors
-are multiplied by it if it is above one. So they are with four samples a side
-or fewer, which can hide a factor altogether. The measure is the geometric
-mean of two that err on opposite sides: the scale of a mixture of unchanged
-and changed spots, and the root mean square of the statistics within 2.5 SDs.
+are multiplied by it if it is above one. The measure is the geometric mean of
+two that err on opposite sides: the scale of a mixture of unchanged and
+changed spots, and the root mean square of the statistics within 2.5 SDs.
 
 The spread counts up to 1.35 with no factor, 1.8 with three samples a side,
 and 2.4 with many strong factors. One that is a quarter wider still is taken
 for real change, and ignored. So many weak changes can cost power; a message
 then points to \code{"components"}.
+
+Four samples a side or fewer can hide a factor from the residuals altogether.
+It then looks just like many weak changes, so the tests are left as they are,
+and a message tells of a spread above 1.3.
 
 The tests also lose degrees of freedom, for the error of that measure:
 \eqn{1/d} grows by \eqn{m/3}, so that a t-statistic must be about \eqn{e^m}

@@ -24,7 +24,8 @@ dige_pick_list(
 \code{\link[=write_dige]{write_dige()}}, or \code{.txt} for the robot.}
 
 \item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
-\code{fdr}, and its fold change, up or down, is at least \code{min_fold}.}
+\code{fdr}, and its fold change, up or down, is at least \code{min_fold}. A spot
+that is absent from one side passes any \code{min_fold}.}
 
 \item{contrasts}{The names of the contrasts to pick from. The default is all.}
 
@@ -45,7 +46,8 @@ A data frame, invisibly if it is written to \code{file}, with a row per
 spot: the running number \code{pick}, \code{spot}, \code{x} and \code{y} (NA if unknown); the
 \code{contrast} with the smallest p-value among those in which the spot changed,
 with its \code{fold_change}, \code{p} and \code{fdr}; \code{changed_in}, which names them all;
-and the other columns of the spot table.
+\code{only_in}, the side that has a spot which the other lacks, whose fold
+change is then a bound; and the other columns of the spot table.
 }
 \description{
 Lists each spot that changed once, with its position, the strongest evidence

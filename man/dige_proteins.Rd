@@ -13,7 +13,8 @@ with names from \code{\link[=dige_annotate]{dige_annotate()}}.}
 \item{contrasts}{The names of the contrasts to show. The default is all.}
 
 \item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
-\code{fdr}, and its fold change, up or down, is at least \code{min_fold}.}
+\code{fdr}, and its fold change, up or down, is at least \code{min_fold}. A spot
+that is absent from one side passes any \code{min_fold}.}
 }
 \value{
 A data frame with a row per protein and contrast, the strongest

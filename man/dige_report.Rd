@@ -20,7 +20,8 @@ dige_report(
 \item{file}{The file to write. It is written whole or not at all.}
 
 \item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
-\code{fdr}, and its fold change, up or down, is at least \code{min_fold}.}
+\code{fdr}, and its fold change, up or down, is at least \code{min_fold}. A spot
+that is absent from one side passes any \code{min_fold}.}
 
 \item{title}{The report's title.}
 

@@ -32,7 +32,8 @@ is then the least that this implies, and has no interval, \code{se} or \code{t};
 \item \code{mean_1} and \code{n_1}, the mean and number of the values on the side that is
 added (B, in \code{B - A}), and \code{mean_2} and \code{n_2} for the other. The values
 are log2 ratios to the standard if every gel has one, and otherwise the
-log2 values themselves. A slope or an interaction has no sides;
+log2 values themselves. Specks count, but not the absurd values and wrong
+matches that the model left out. A slope or an interaction has no sides;
 \item \code{unit}: for a slope, what the change is per;
 \item the other columns of the spot table.
 }

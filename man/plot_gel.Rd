@@ -21,7 +21,8 @@ plot_gel(
 \item{contrasts}{The names of the contrasts to show. The default is all.}
 
 \item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
-\code{fdr}, and its fold change, up or down, is at least \code{min_fold}.}
+\code{fdr}, and its fold change, up or down, is at least \code{min_fold}. A spot
+that is absent from one side passes any \code{min_fold}.}
 
 \item{picture}{A PNG, JPEG or TIFF file, or a scanner's \code{.gel} file, cropped
 as it was when the spots were detected. The default is the picture

@@ -32,7 +32,8 @@ methods side by side.}
 \item{cutoff}{The cut-off for the standardised p-values.}
 
 \item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
-\code{fdr}, and its fold change, up or down, is at least \code{min_fold}.}
+\code{fdr}, and its fold change, up or down, is at least \code{min_fold}. A spot
+that is absent from one side passes any \code{min_fold}.}
 
 \item{fdr_star}{The levels of FDR* to mark. If there is a permutation, the
 default is 0.3, 0.5 and each contrast's minimum, as in Kultima et al.'s

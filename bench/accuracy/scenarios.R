@@ -82,12 +82,16 @@ varied_scenarios <- function() {
 }
 
 other_scenarios <- function() {
-  lapply(designs, function(design) {
+  second <- lapply(designs, function(design) {
     layout <- pData(simulate_dige(1, design))
     scenario("varied", design, "second simulator", 0.1, function() {
       simulate_otherwise(layout)
     })
   })
+  two_gels <- pData(simulate_dige(1, "dye_swap"))[1:6, ]
+  c(second, list(scenario("varied", "dye_swap", "two gels", 0.1, function() {
+    simulate_dige(1000, two_gels, effect = c(0.7, 2))
+  }, own_pipelines)))
 }
 
 mishaps <- list(

@@ -154,6 +154,14 @@ test_that("every design is served, down to two samples a group", {
   expect_close(mean(p < 0.05, na.rm = TRUE), 0.05, 0.03)
 })
 
+test_that("two gels do not take the samples' variance for the dyes'", {
+  set.seed(12)
+  design <- simulation_design("dye_swap")
+  design <- design[design$gel %in% unique(design$gel)[1:2], ]
+  p <- replicate(4, quiet_fit(unbiased(1000, design, changed = 0))$p)
+  expect_close(mean(p < 0.05, na.rm = TRUE), 0.05, 0.015)
+})
+
 test_that("odd values give a fit or a classed error", {
   set.seed(10)
   odd <- list(
