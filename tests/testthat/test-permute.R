@@ -29,22 +29,26 @@ loop_summary <- function(real, permuted, sets = list()) {
   )
 }
 
+# The channels model's lods, if each gel takes the labels of that in `order`.
+shuffled_lods <- function(x, order, contrasts, min_df = 1) {
+  design <- channel_design(x)
+  source <- unique(x$gel)[order][in_order(x$gel)]
+  rows <- match(paste(source, x$dye), paste(x$gel, x$dye))
+  reference_fit(
+    exprs(x), design[rows, ], contrasts_for(design, contrasts), x$gel, 0.6,
+    min_df
+  )$lods
+}
+
 test_that("FDR* and DEPPS equal a plain loop over the same permutations", {
   set.seed(1)
   x <- simulate_dige(n_spots = 240, missing_by = "image") |>
     dige_normalize("sc_quantile")
   exprs(x)[1:60, x$gel %in% sample(unique(x$gel), 8)] <- NA
   pairs <- c("Mptp - Ctl", "Dysk - Ldopa")
-  design <- channel_design(x)
   sets <- split(seq_len(240), paste0("set", 1:8))
   permutations <- shuffles(11, 14)
-  refit <- function(order) {
-    source <- unique(x$gel)[order][in_order(x$gel)]
-    rows <- match(paste(source, x$dye), paste(x$gel, x$dye))
-    reference_fit(
-      exprs(x), design[rows, ], contrasts_for(design, pairs), x$gel, 0.6, 4
-    )$lods
-  }
+  refit <- function(order) shuffled_lods(x, order, pairs, min_df = 4)
   real <- refit(1:14)
   refits <- apply(permutations, 1, refit, simplify = FALSE)
   expected <- loop_summary(real, refits, sets)
@@ -66,6 +70,26 @@ test_that("FDR* and DEPPS equal a plain loop over the same permutations", {
   expect_close(depps$p_standardized, scale(expected$p))
   expect_identical(depps$selected, depps$p_standardized <= -0.9)
   expect_output(print(permuted), "permutations +11, of gels")
+})
+
+test_that("so does FDR* for each number of conditions", {
+  set.seed(3)
+  x <- dige_normalize(simulate_dige(n_spots = 61), "sc_quantile")
+  samples <- !is_standard(x)
+  x$sample[samples] <- x$image[samples]
+  permutations <- shuffles(9, 14)
+  for (count in c(2, 3, 5)) {
+    x$condition[samples] <- sample(rep_len(letters[1:count], sum(samples)))
+    refit <- function(order) shuffled_lods(x, order, "b - a")
+    refits <- apply(permutations, 1, refit, simplify = FALSE)
+    fit <- quiet_fit(
+      x, contrasts = "b - a", model = "channels", correlation = 0.6
+    )
+    expect_close(
+      dige_permute(fit, permutations = permutations)$fdr_star,
+      loop_summary(refit(1:14), refits)$fdr_star
+    )
+  }
 })
 
 test_that("every model and scheme equals refitting relabelled data", {
