@@ -70,8 +70,8 @@
 #' @param condition_sd The SD of added biological variation in the last
 #'   condition.
 #' @param vanished The share of spots, besides those `changed`, that are absent
-#'   from one condition. Their effect there is `-Inf`. The standard keeps them at
-#'   full strength.
+#'   from one condition. Their effect there is `-Inf`. The standard keeps them
+#'   at full strength.
 #' @return A [DigeSet] of volumes. `fData()` holds the truth: `changed`, the
 #'   log2 effect `effect_<condition>` of each condition, and the spot's `train`.
 #' @examples

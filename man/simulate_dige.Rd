@@ -89,8 +89,8 @@ spots, with an SD of 0.3 between samples.}
 condition.}
 
 \item{vanished}{The share of spots, besides those \code{changed}, that are absent
-from one condition. Their effect there is \code{-Inf}. The standard keeps them at
-full strength.}
+from one condition. Their effect there is \code{-Inf}. The standard keeps them
+at full strength.}
 }
 \value{
 A \link{DigeSet} of volumes. \code{fData()} holds the truth: \code{changed}, the
