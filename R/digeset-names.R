@@ -36,10 +36,12 @@ without_ending <- function(names) {
 # unless the name has exactly one dye.
 split_image_names <- function(names) {
   names <- without_ending(names)
-  pieces <- regmatches(names, gregexpr(dye_pattern, names, perl = TRUE))
-  one <- lengths(pieces) == 1
+  first <- regexpr(dye_pattern, names, perl = TRUE)
+  ends <- first + attr(first, "match.length") - 1
+  without_dyes <- gsub(dye_pattern, "", names, perl = TRUE)
+  one <- which(nchar(names) - nchar(without_dyes) == ends - first + 1)
   dye <- gel <- rep(NA_character_, length(names))
-  dye[one] <- tidy_dyes(as.character(unlist(pieces[one])))
+  dye[one] <- tidy_dyes(substr(names, first, ends)[one])
   around <- paste0("[\\h._:([-]*", dye_pattern, "[])]*")
   gel[one] <- gsub(around, "", names[one], perl = TRUE) |>
     sub(pattern = "^[ ._:-]+", replacement = "")

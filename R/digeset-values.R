@@ -21,7 +21,7 @@ check_values <- function(values) {
   check_names(rownames(values), "spot")
   check_names(colnames(values), "image")
   values <- refuse_infinite(as_double(values))
-  if (anyNA(values) && any(is.nan(values))) values[is.nan(values)] <- NA
+  if (rs_any_nan(values)) values[is.nan(values)] <- NA
   if (!is.null(names(dimnames(values)))) names(dimnames(values)) <- NULL
   values
 }

@@ -8,7 +8,7 @@ assemble_pieces <- function(pieces) {
   of_pieces <- function(field) unique(vapply(pieces, `[[`, "", field))
   check_size(as.double(length(ids)) * nrow(images), "values", of_pieces("file"))
   pieces <- lapply(pieces, function(piece) {
-    if (length(pieces) > 1) piece$spot <- match(piece$ids, ids)[piece$spot]
+    piece$rows <- match(piece$ids, ids)
     piece$images$.column <- match(piece$images$image, images$image)
     piece
   })
@@ -56,21 +56,23 @@ stack_images <- function(pieces) {
 # A field with no label holds for every label, as one position serves all the
 # dyes of a gel.
 fill_matrix <- function(pieces, dimnames, fields_of) {
-  filled <- matrix(NA_real_, length(dimnames[[1]]), length(dimnames[[2]]))
+  first <- fields_of(pieces[[1]])$numbers
+  # One long table gives the matrix as it is wanted, and a copy would be large.
+  if (length(first) == 1 && identical(dimnames(first[[1]]), dimnames)) {
+    return(first[[1]])
+  }
+  filled <- array(NA_real_, lengths(dimnames), dimnames)
   for (piece in pieces) {
     fields <- fields_of(piece)
     images <- piece$images
     for (i in seq_along(fields$label)) {
       label <- fields$label[i]
       for (one in if (is.na(label)) unique(images$.label) else label) {
-        before <- (images$.column[images$.label %in% one] - 1L) * nrow(filled)
-        if (length(before) > 0) {
-          filled[piece$spot + before[piece$group]] <- fields$numbers[[i]]
-        }
+        columns <- images$.column[images$.label %in% one]
+        filled[piece$rows, columns] <- fields$numbers[[i]]
       }
     }
   }
-  dimnames(filled) <- dimnames
   filled
 }
 
@@ -81,7 +83,7 @@ place_extra <- function(whole, pieces, name) {
   empty <- vapply(parts, function(part) all(is.na(part)), NA)
   if (!all(empty)) parts[empty] <- lapply(lengths(parts[empty]), rep, x = NA)
   values <- unlist(parts)
-  spot <- unlist(lapply(pieces, `[[`, "spot"))
+  spot <- unlist(lapply(pieces, function(piece) piece$rows[piece$spot]))
   per_spot <- one_each(values, spot, nrow(whole$spots))
   if (!is.null(per_spot) && !name %in% design_columns) {
     whole$spots[[name]] <- per_spot
@@ -94,7 +96,8 @@ place_extra <- function(whole, pieces, name) {
     assay <- assay_name(name, names(whole$assays))
     whole$assays[[assay]] <- fill_matrix(
       pieces, dimnames(whole$assays$values), function(piece) {
-        list(label = NA, numbers = list(as.double(piece$extras[[name]])))
+        numbers <- as.double(piece$extras[[name]])
+        list(label = NA, numbers = list(at_places(numbers, places_of(piece))))
       }
     )
   } else {

@@ -21,7 +21,7 @@ ascending <- function(columns) sort.int(unique(as.integer(columns)))
 glance_size <- function(table) max(20, min(200, 2e5 %/% table$width))
 
 top_cells <- function(table) {
-  cells_at(table, seq_len(min(length(table$filled), glance_size(table))))
+  cells_at(table, seq_len(min(table$height, glance_size(table))))
 }
 
 # Cells from all over the body.
@@ -53,10 +53,12 @@ group_rows <- function(table, columns) {
 
 # The `numbers` of each of `columns`, and the distinct `words` in their other
 # cells, which are NA. A cell that a workbook holds as a number is that number.
-parse_columns <- function(table, columns, decimal, codes = TRUE) {
+# With `places`, each column comes as at_places() would give it.
+parse_columns <- function(table, columns, decimal, codes = TRUE,
+                          places = list()) {
   if (!is.null(table$text)) {
     parsed <- kernel(rs_table_numbers(
-      table$text, table$rows, ascending(columns), decimal == ",", codes
+      table$text, table$rows, ascending(columns), decimal == ",", codes, places
     ))
     parsed$numbers <- parsed$numbers[match(columns, ascending(columns))]
     return(parsed)
@@ -68,10 +70,16 @@ parse_columns <- function(table, columns, decimal, codes = TRUE) {
   numbers[typed] <- parse_numbers(cells[typed], decimal, codes)
   other <- !is.finite(numbers)
   numbers[other] <- NA
-  list(
-    numbers = lapply(seq_along(columns), function(j) numbers[, j]),
-    words = unique(cells[other])
-  )
+  numbers <- lapply(seq_along(columns), function(j) numbers[, j])
+  if (length(places) > 0) numbers <- lapply(numbers, at_places, places)
+  list(numbers = numbers, words = unique(cells[other]))
+}
+
+# A number for each of a table's rows, as a matrix. `places` holds the row and
+# the column of each, and the dimnames.
+at_places <- function(numbers, places) {
+  placed <- array(NA_real_, vapply(places[1:2], max, 0L), places[[3]])
+  replace(placed, cbind(places[[1]], places[[2]]), numbers)
 }
 
 # The body's text cells in those columns that hold a point or a comma: of a long

@@ -188,7 +188,7 @@ with_row_names <- function(design) {
 # The first of `tables` with a row that `is_header`; NULL if there is none.
 find_table <- function(tables, is_header) {
   for (table in tables) {
-    filled <- utils::head(table$filled, 200)
+    filled <- filled_cells(utils::head(table$cells, 200))
     # A column of row names has no heading.
     unheaded <- table$width == 2 & !nzchar(table$cells[seq_along(filled), 1])
     rows <- which(filled > 0 & filled + unheaded >= min(2, table$width))

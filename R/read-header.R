@@ -21,7 +21,7 @@ spot_tables <- function(file, stem, settings) {
     }
     table$stem <- if (length(tables) > 1) table$sheet else stem
     table$missing <- settings$missing
-    above <- which(table$filled[seq_len(table$header_row - 1)] > 0)
+    above <- setdiff(seq_len(table$header_row - 1), table$empty_rows)
     table$title_rows <- setdiff(above, table$vendor$header_rows)
     with_header(table, table$header_row)
   })

@@ -114,8 +114,10 @@ unnamed_spot_column <- function(table, free, listed) {
 # that the column is not an image.
 holds_numbers <- function(table, columns) {
   cells <- sampled_cells(table, columns)
-  count <- function(test) colSums(array(test, dim(cells)))
-  2 * count(looks_numeric(cells)) >= count(!is_missing(cells, table$missing))
+  numeric <- array(looks_numeric(cells), dim(cells))
+  others <- which(!numeric)
+  words <- others[!is_missing(cells[others], table$missing)]
+  colSums(numeric) >= tabulate(arrayInd(words, dim(cells))[, 2], ncol(cells))
 }
 
 long_fields <- function(table, roles, free) {

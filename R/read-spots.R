@@ -27,7 +27,7 @@ note_titles <- function(table, used = NULL) {
 
 # A piece is one table, parsed. Each row has a `spot`, its place among the
 # `ids`, and a `group`; `images` has a row for each `.group` and `.label`;
-# `fields` gains the list column `numbers`.
+# `fields` gains the list column `numbers`, of matrices of spots by groups.
 read_piece <- function(table, layout, scale, decimal) {
   keys <- layout$keys
   fields <- layout$fields
@@ -51,11 +51,18 @@ read_piece <- function(table, layout, scale, decimal) {
   )
   check_repeats(table, piece, keys)
   decimal <- decimal %||% spot_decimal(table, fields, scale)
-  fields$numbers <- field_numbers(table, fields, decimal)
+  fields$numbers <- field_numbers(table, fields, decimal, places_of(piece))
   c(piece, list(
     fields = fields, extras = other_columns(table, layout, decimal, piece),
     summary = describe_layout(table, layout, decimal)
   ))
+}
+
+# Where each row's numbers go; see at_places(). In a long table, the groups are
+# the images.
+places_of <- function(piece) {
+  images <- if (!anyDuplicated(piece$images$.group)) piece$images$image
+  list(piece$spot, piece$group, list(piece$ids, images))
 }
 
 check_fields <- function(table, fields) {
@@ -163,12 +170,11 @@ complete_image_names <- function(images, stem) {
 }
 
 check_repeats <- function(table, piece, keys) {
-  size <- as.double(length(piece$ids)) * max(piece$group)
-  check_size(size, "values", table$file)
-  cell <- piece$spot + length(piece$ids) * (piece$group - 1L)
-  if (max(tabulate(cell, size)) == 1) {
+  check_size(prod(length(piece$ids), nrow(piece$images)), "values", table$file)
+  if (!kernel(rs_any_repeat(places_of(piece)))) {
     return(invisible())
   }
+  cell <- piece$spot + length(piece$ids) * (piece$group - 1L)
   again <- which(duplicated(cell))
   shown <- utils::head(again, 5)
   image <- piece$images$image[match(piece$group[shown], piece$images$.group)]

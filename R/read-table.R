@@ -1,16 +1,16 @@
 # A file as a grid of text cells. Spot tables, designs and sets all start here.
 #
 # A table is a list of `cells`, a character matrix whose rows and columns are
-# the file's own, or else the `text` that they are in; its `width`, and the
-# number of cells `filled` in each row; `numbers`, a matrix of the cells that a
-# workbook holds as numbers; `file` and `sheet`; and for text, `separator` and
-# `cells_per_row`. with_header() adds `header` and `rows`, the row numbers of
-# the body.
+# the file's own, or else the `text` that they are in; its `height`, `width` and
+# `empty_rows`; `numbers`, a matrix of the cells that a workbook holds as
+# numbers; `file` and `sheet`; and for text, `separator` and the `runs` of rows
+# with one number of cells. with_header() adds `header` and `rows`, the row
+# numbers of the body.
 
 # One table for a text file, and one for each sheet of a workbook.
 read_tables <- function(file, encoding = NULL, sheet = NULL) {
   lapply(open_tables(file, encoding, sheet), function(table) {
-    table$cells <- cells_at(table, seq_along(table$filled))
+    table$cells <- cells_at(table, seq_len(table$height))
     replace(table, "text", list(NULL))
   })
 }
@@ -28,7 +28,8 @@ open_tables <- function(file, encoding, sheet) {
       "{.arg sheet} is given, but {.file {file}} is not a workbook.", "argument"
     )
   }
-  tables <- Filter(function(table) max(table$filled, 0) > 0, tables)
+  is_filled <- function(table) table$height > length(table$empty_rows)
+  tables <- Filter(is_filled, tables)
   if (length(tables) == 0) refuse_file(file, "It is empty.")
   tables
 }
@@ -44,17 +45,20 @@ read_delimited <- function(text, file) {
 split_text <- function(source, separator, file) {
   code <- utf8ToInt(separator)
   shape <- kernel(rs_table_shape(source, code, floor(size_limit("cells"))))
-  rows <- length(shape$cells_per_row)
-  check_size(as.double(rows) * max(1, shape$width), "cells", file)
+  height <- length(shape$starts)
+  check_size(as.double(height) * max(1, shape$width), "cells", file)
   list(
-    file = file, separator = separator, width = shape$width,
-    text = c(source, list(code, shape$starts)), filled = shape$filled,
-    cells_per_row = shape$cells_per_row
+    file = file, separator = separator, height = height, width = shape$width,
+    text = c(source, list(code, shape$starts)), empty_rows = shape$empty_rows,
+    runs = list(rows = shape$run_rows, cells = shape$run_cells)
   )
 }
 
 cell_table <- function(cells, ...) {
-  list(cells = cells, width = ncol(cells), filled = filled_cells(cells), ...)
+  list(
+    cells = cells, height = nrow(cells), width = ncol(cells),
+    empty_rows = which(filled_cells(cells) == 0), ...
+  )
 }
 
 # The right separator leaves the most cells that hold no other one. A comma
@@ -68,7 +72,7 @@ find_separator <- function(start, file) {
   }
   whole_cells <- vapply(present, function(separator) {
     table <- split_text(in_memory(start), separator, file)
-    cells <- cells_at(table, seq_along(table$filled))
+    cells <- cells_at(table, seq_len(table$height))
     cells <- cells[nzchar(cells)]
     sum(!grepl("[\t;,|]", cells, perl = TRUE) | looks_numeric(cells))
   }, 0L)
@@ -115,13 +119,12 @@ with_header <- function(table, row) {
   check_row_lengths(table)
 }
 
+# A range takes no memory, and most tables have empty rows only at their ends.
 filled_rows_below <- function(table, row) {
-  filled <- table$filled
-  below <- seq.int(row + 1L, length.out = length(filled) - row)
-  # Counting takes no memory, and most tables have no empty row.
-  in_all <- sum(tabulate(filled, table$width))
-  complete <- in_all - sum(filled[seq_len(row)] > 0) == length(below)
-  if (complete) below else below[filled[below] > 0]
+  empty <- table$empty_rows[table$empty_rows > row]
+  last <- table$height - sum(rev(empty) == table$height + 1 - seq_along(empty))
+  below <- if (last > row) (row + 1L):last else integer()
+  if (all(empty > last)) below else below[row - empty]
 }
 
 filled_cells <- function(cells) {
@@ -132,11 +135,15 @@ filled_cells <- function(cells) {
 
 # Lone cells below the last empty row, or marked by "#", are notes on the table.
 drop_footer <- function(table) {
-  filled <- table$filled
+  is_lone <- function(rows) filled_cells(cells_at(table, rows)) == 1
+  if (!any(is_lone(utils::tail(table$rows, 1)))) {
+    return(table)
+  }
   rows <- utils::tail(table$rows, 200)
-  below <- rows[rows > max(table$header_row, rows[filled[rows] > 1])]
+  below <- rows[rows > max(table$header_row, rows[!is_lone(rows)])]
   first <- cells_at(table, below, 1)[, 1]
-  set_apart <- cumsum(filled[below - 1] == 0) > 0 & grepl("[ :]", first)
+  after_gap <- cumsum((below - 1) %in% table$empty_rows) > 0
+  set_apart <- after_gap & grepl("[ :]", first)
   marked <- grepl("^(# |```)", first)
   without_rows(table, below[set_apart | marked], "a note below the table")
 }
@@ -152,13 +159,14 @@ without_rows <- function(table, rows, reason) {
 
 # A row with a cell too many or too few has probably shifted its values.
 check_row_lengths <- function(table) {
-  if (is.null(table$cells_per_row) ||
-        min(table$cells_per_row) == max(table$cells_per_row)) {
+  runs <- table$runs
+  if (all(runs$rows <= table$header_row)) {
     return(table)
   }
+  cells_in <- function(rows) runs$cells[findInterval(rows, runs$rows)]
   named <- max(which(nzchar(table$header)))
-  expected <- table$cells_per_row[table$header_row]
-  counts <- table$cells_per_row[table$rows]
+  expected <- cells_in(table$header_row)
+  counts <- cells_in(table$rows)
   width <- table$width
   if (width == expected + 1 && all(counts == width) &&
         !role_of(table$header[1]) %in% "spot") {

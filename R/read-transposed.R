@@ -103,7 +103,9 @@ read_transposed <- function(table, settings) {
   names <- sample_row_names(design, settings$listed)
   design$image <- names %||% as.character(seq_along(table$rows))
   fields <- new_fields(table$rows, "values", design$image)
-  fields$numbers <- lapply(seq_along(table$rows), function(i) values[i, ])
+  fields$numbers <- lapply(seq_along(table$rows), function(i) {
+    cbind(values[i, ])
+  })
   list(
     file = table$file, ids = ids, spot = seq_along(ids),
     group = rep(1L, length(ids)), fields = fields,

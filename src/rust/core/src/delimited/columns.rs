@@ -1,52 +1,49 @@
 //! Whole columns as numbers or as groups, without making a string of each cell.
 
 use std::collections::{BTreeSet, HashMap};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::Selection;
+use super::{CELLS_PER_CHUNK, Rows, Selection};
 use crate::Result;
 use crate::numeral::{self, Decimal};
 
-/// Each thread takes about this many cells at a time.
-const CELLS_PER_CHUNK: usize = 1 << 16;
 const MIN_ROWS_PER_CHUNK: usize = 64;
 const GROUPING_CHUNKS: usize = 4;
 
 impl Selection<'_> {
     /// Fills `out`, a slice for each column, with the finite numbers that `parse` finds,
-    /// and with `missing` elsewhere. Gives the distinct cells in which it found none.
+    /// and with `missing` elsewhere. The number in the `i`th row goes to `place(i)`, which
+    /// no other row may share. Gives the distinct cells in which it found none.
     pub fn numbers(
         &self,
         parse: impl Fn(&[u8]) -> Option<f64> + Sync,
         missing: f64,
-        out: Vec<&mut [f64]>,
+        place: impl Fn(usize) -> usize + Sync,
+        mut out: Vec<&mut [f64]>,
     ) -> Result<Vec<String>> {
         let size = (CELLS_PER_CHUNK / self.columns.len().max(1)).max(MIN_ROWS_PER_CHUNK);
-        let mut columns: Vec<_> = out
-            .into_iter()
-            .map(|column| column.chunks_mut(size))
-            .collect();
-        let chunks: Vec<(_, Vec<_>)> = (self.rows.chunks(size))
-            .map(|rows| {
-                (
-                    rows,
-                    columns.iter_mut().filter_map(Iterator::next).collect(),
-                )
-            })
-            .collect();
-        let words: Result<Vec<_>> = chunks
-            .into_par_iter()
-            .map(|(rows, mut out)| {
+        out.par_iter_mut().for_each(|column| column.fill(missing));
+        let out = Mutex::new(out);
+        let words: Result<Vec<_>> = (self.rows.par_chunks(size).enumerate())
+            .map(|(chunk, rows)| {
                 let (mut words, mut window) = (BTreeSet::new(), self.table.text.window());
-                for (i, &row) in rows.iter().enumerate() {
+                let mut numbers = vec![missing; rows.len() * self.columns.len()];
+                for (i, row) in rows.iter().enumerate() {
                     self.visit(self.table.line(&mut window, row)?, |j, cell| {
-                        let number = parse(cell).filter(|number| number.is_finite());
-                        if number.is_none() && !words.contains(cell) {
-                            words.insert(cell.to_vec());
+                        match parse(cell).filter(|number| number.is_finite()) {
+                            Some(number) => numbers[j * rows.len() + i] = number,
+                            None if words.contains(cell) => {}
+                            None => _ = words.insert(cell.to_vec()),
                         }
-                        out[j][i] = number.unwrap_or(missing);
                     });
+                }
+                let mut out = out.lock().unwrap_or_else(PoisonError::into_inner);
+                for (column, numbers) in out.iter_mut().zip(numbers.chunks(rows.len())) {
+                    for (i, &number) in numbers.iter().enumerate() {
+                        column[place(chunk * size + i)] = number;
+                    }
                 }
                 Ok(words)
             })
@@ -58,18 +55,16 @@ impl Selection<'_> {
     /// Numbers the distinct rows from one, in order of first appearance, into `groups`.
     /// Gives the first row of each.
     pub fn groups(&self, groups: &mut [i32]) -> Result<Vec<i32>> {
-        // Every chunk may meet every key, so there are only a few.
-        let size = self
-            .rows
-            .len()
-            .div_ceil(GROUPING_CHUNKS)
-            .max(CELLS_PER_CHUNK);
+        // Every chunk may meet every key, so there are few. Their number changes no result.
+        let chunks = rayon::current_num_threads().min(GROUPING_CHUNKS);
+        let size = self.rows.len().div_ceil(chunks).max(CELLS_PER_CHUNK);
         let of_chunks: Vec<Groups> = (self.rows.par_chunks(size))
             .zip(groups.par_chunks_mut(size))
             .map(|(rows, groups)| self.group_chunk(rows, groups))
             .collect::<Result<_>>()?;
-        let mut all = Groups::default();
-        for (chunk, groups) in of_chunks.iter().zip(groups.chunks_mut(size)) {
+        let mut of_chunks = of_chunks.into_iter();
+        let mut all = of_chunks.next().unwrap_or_default();
+        for (chunk, groups) in of_chunks.zip(groups.chunks_mut(size).skip(1)) {
             let members = chunk.keys.iter().zip(&chunk.first_rows);
             let overall: Vec<i32> = members.map(|(key, &row)| all.number(key, row)).collect();
             for group in groups {
@@ -79,10 +74,10 @@ impl Selection<'_> {
         Ok(all.first_rows)
     }
 
-    fn group_chunk(&self, rows: &[i32], groups: &mut [i32]) -> Result<Groups> {
+    fn group_chunk(&self, rows: Rows, groups: &mut [i32]) -> Result<Groups> {
         let mut known = Groups::default();
         let (mut key, mut window) = (Vec::new(), self.table.text.window());
-        for (&row, group) in rows.iter().zip(groups) {
+        for (row, group) in rows.iter().zip(groups) {
             key.clear();
             self.visit(self.table.line(&mut window, row)?, |_, cell| {
                 key.extend_from_slice(cell);
@@ -99,7 +94,7 @@ impl Selection<'_> {
         let mut found = Vec::new();
         let mut marks_in_doubt = Vec::new();
         let mut window = self.table.text.window();
-        for &row in self.rows {
+        for row in self.rows.iter() {
             let line = self.table.line(&mut window, row)?;
             if !self.table.may_hold_mark(line) {
                 continue;
@@ -127,22 +122,23 @@ impl Selection<'_> {
 /// Distinct keys, numbered from one.
 #[derive(Default)]
 struct Groups {
-    keys: Vec<Vec<u8>>,
+    keys: Vec<Arc<[u8]>>,
     first_rows: Vec<i32>,
-    places: HashMap<Vec<u8>, usize>,
+    places: HashMap<Arc<[u8]>, usize>,
     latest: usize,
 }
 
 impl Groups {
     fn number(&mut self, key: &[u8], row: i32) -> i32 {
         // In a sorted table, a key is the one before it or the next, and needs no hashing.
-        let is_key = |&place: &usize| self.keys.get(place).is_some_and(|known| known == key);
+        let is_key = |&place: &usize| self.keys.get(place).is_some_and(|known| **known == *key);
         let guess = [self.latest, self.latest + 1].into_iter().find(is_key);
         self.latest = guess
             .or_else(|| self.places.get(key).copied())
             .unwrap_or_else(|| {
-                self.places.insert(key.to_vec(), self.keys.len());
-                self.keys.push(key.to_vec());
+                let key = Arc::from(key);
+                self.places.insert(Arc::clone(&key), self.keys.len());
+                self.keys.push(key);
                 self.first_rows.push(row);
                 self.keys.len() - 1
             });

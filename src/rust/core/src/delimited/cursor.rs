@@ -13,6 +13,8 @@ pub type Cell<'a> = Cow<'a, [u8]>;
 pub struct Cursor<'a> {
     /// The text that has not been read. After the last cell, it begins with the next row.
     pub rest: &'a [u8],
+    /// Whether a cell began with a quote that nothing in the text closes.
+    pub met_lone_quote: bool,
     separator: u8,
     row_ended: bool,
 }
@@ -42,6 +44,7 @@ impl<'a> Cursor<'a> {
     pub fn new(text: &'a [u8], separator: u8) -> Self {
         Self {
             rest: text,
+            met_lone_quote: false,
             separator,
             row_ended: false,
         }
@@ -60,9 +63,13 @@ impl<'a> Cursor<'a> {
     }
 
     /// The next cell and the text after it, if the cell is properly quoted.
-    fn quoted(&self) -> Option<(Cell<'a>, &'a [u8])> {
+    fn quoted(&mut self) -> Option<(Cell<'a>, &'a [u8])> {
         let opened = skip_spaces(self.rest).strip_prefix(b"\"")?;
-        let next_quote = |from: usize| Some(from + opened[from..].iter().position(|&b| b == b'"')?);
+        let mut next_quote = |from: usize| {
+            let found = opened[from..].iter().position(|&byte| byte == b'"');
+            self.met_lone_quote |= found.is_none();
+            Some(from + found?)
+        };
         let first = next_quote(0)?;
         let mut end = first;
         while opened.get(end + 1) == Some(&b'"') {

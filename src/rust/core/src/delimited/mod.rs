@@ -10,61 +10,25 @@
 
 mod columns;
 mod cursor;
+mod places;
+mod rows;
+mod shape;
 #[cfg(test)]
 mod tests;
 mod text;
 
+use rayon::prelude::*;
+
 use crate::error::{Error, Result};
 use cursor::Cursor;
+pub use places::Places;
+pub use rows::Rows;
+pub use shape::{Shape, shape};
 pub use text::Text;
 use text::Window;
 
-/// The extent of a table. Counts are `i32`, which halves their memory.
-#[derive(Debug, Default, PartialEq)]
-pub struct Shape {
-    /// The byte at which each row starts.
-    pub starts: Vec<i32>,
-    /// The number of cells in each row, empty ones included.
-    pub cells_per_row: Vec<i32>,
-    /// The number of cells in each row that hold anything.
-    pub filled: Vec<i32>,
-    /// The number of columns, up to the last that holds anything.
-    pub width: usize,
-}
-
-/// Measures `text`, and stops as soon as rows × columns exceeds `max_cells`.
-///
-/// # Errors
-/// If the text has 2³¹ bytes or more, or cannot be read.
-pub fn shape(text: Text, separator: u8, max_cells: usize) -> Result<Shape> {
-    if i32::try_from(text.len() + 1).is_err() {
-        return Err(Error::OutOfRange {
-            what: "the size of the text",
-            value: text.len() as f64,
-        });
-    }
-    let mut shape = Shape::default();
-    // Whether a quote opens a cell can depend on all that follows it.
-    let mut window = text.window();
-    let text = window.get(0..text.len())?;
-    let mut rest = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
-    while !rest.is_empty() && shape.starts.len().saturating_mul(shape.width.max(1)) <= max_cells {
-        let mut row = Cursor::new(rest, separator);
-        let (mut count, mut filled) = (0, 0);
-        for cell in row.by_ref() {
-            count += 1;
-            if !cell.is_empty() {
-                filled += 1;
-                shape.width = shape.width.max(count);
-            }
-        }
-        shape.starts.push((text.len() - rest.len()) as i32);
-        shape.cells_per_row.push(count as i32);
-        shape.filled.push(filled);
-        rest = row.rest;
-    }
-    Ok(shape)
-}
+/// Each thread takes about this many cells at a time.
+const CELLS_PER_CHUNK: usize = 1 << 15;
 
 /// Delimited text whose rows have been found.
 #[derive(Clone, Copy)]
@@ -82,7 +46,7 @@ impl<'a> Table<'a> {
     ///
     /// # Errors
     /// If a row is not in the table, or the columns do not ascend from one or more.
-    pub fn select(self, rows: &'a [i32], columns: &'a [i32]) -> Result<Selection<'a>> {
+    pub fn select(self, rows: Rows<'a>, columns: &'a [i32]) -> Result<Selection<'a>> {
         let refuse = |what, value: i32| {
             Err(Error::OutOfRange {
                 what,
@@ -90,7 +54,7 @@ impl<'a> Table<'a> {
             })
         };
         let count = self.starts.len() as i32;
-        if let Some(&row) = rows.iter().find(|row| !(1..=count).contains(row)) {
+        if let Some(row) = rows.iter().find(|row| !(1..=count).contains(row)) {
             return refuse("a row", row);
         }
         if let Some((_, &column)) = [0].iter().chain(columns).zip(columns).find(|(a, b)| a >= b) {
@@ -123,7 +87,7 @@ impl<'a> Table<'a> {
 /// Every way to read them fails if the table's file is no longer as it was.
 pub struct Selection<'a> {
     table: Table<'a>,
-    rows: &'a [i32],
+    rows: Rows<'a>,
     columns: &'a [i32],
 }
 
@@ -132,7 +96,7 @@ impl Selection<'_> {
     pub fn cells(&self) -> Result<Vec<String>> {
         let mut window = self.table.text.window();
         let mut cells = Vec::with_capacity(self.rows.len() * self.columns.len());
-        for &row in self.rows {
+        for row in self.rows.iter() {
             let line = self.table.line(&mut window, row)?;
             self.visit(line, |_, cell| cells.push(to_text(cell)));
         }
@@ -144,20 +108,24 @@ impl Selection<'_> {
     /// # Errors
     /// If `model` is not in the table.
     pub fn rows_like(&self, model: i32) -> Result<Vec<i32>> {
-        let cells = self.table.select(&[model], self.columns)?.cells()?;
-        let (mut window, separator) = (self.table.text.window(), self.table.separator);
-        let model = self.table.line(&mut window, model)?.to_vec();
-        let first = Cursor::new(&model, separator).next();
-        let mut found = Vec::new();
-        for &row in self.rows {
-            let line = self.table.line(&mut window, row)?;
-            let mut same = Cursor::new(line, separator).next() == first;
-            if same {
-                self.visit(line, |place, cell| same &= cell == cells[place].as_bytes());
+        let only = self.table.select(Rows::Span(model, model), self.columns)?;
+        let (cells, separator) = (only.cells()?, self.table.separator);
+        let mut window = self.table.text.window();
+        let first = Cursor::new(self.table.line(&mut window, model)?, separator).next();
+        let among = |rows: Rows| {
+            let (mut found, mut window) = (Vec::new(), self.table.text.window());
+            for row in rows.iter() {
+                let line = self.table.line(&mut window, row)?;
+                let mut same = Cursor::new(line, separator).next() == first;
+                if same {
+                    self.visit(line, |place, cell| same &= cell == cells[place].as_bytes());
+                }
+                found.extend(same.then_some(row));
             }
-            found.extend(same.then_some(row));
-        }
-        Ok(found)
+            Ok(found)
+        };
+        let found: Result<Vec<_>> = self.rows.par_chunks(CELLS_PER_CHUNK).map(among).collect();
+        Ok(found?.concat())
     }
 
     /// Calls `visit` with the place among the selected columns, and the cell, of each.

@@ -8,13 +8,12 @@ fn measure(text: &str) -> Shape {
 /// The result of `read` on all the rows of those `columns`.
 fn in_text<T>(text: Text, columns: &[i32], read: impl FnOnce(Selection) -> Result<T>) -> Result<T> {
     let starts = &shape(text, b',', usize::MAX)?.starts;
-    let rows: Vec<i32> = (1..=starts.len() as i32).collect();
     let table = Table {
         text,
         separator: b',',
         starts,
     };
-    read(table.select(&rows, columns)?)
+    read(table.select(Rows::Span(1, starts.len() as i32), columns)?)
 }
 
 fn with_columns<T>(text: &str, columns: &[i32], read: impl FnOnce(Selection) -> Result<T>) -> T {
@@ -29,8 +28,10 @@ fn split(text: &str) -> Vec<String> {
 #[test]
 fn keeps_empty_and_ragged_rows_under_any_line_ending() {
     let text = "title\r\n\ra, b ,,\n1";
-    assert_eq!(measure(text).cells_per_row, [1, 1, 4, 1]);
-    assert_eq!(measure(text).filled, [1, 0, 2, 1]);
+    let shape = measure(text);
+    assert_eq!(shape.empty_rows, [2]);
+    assert_eq!(shape.run_rows, [1, 3, 4]);
+    assert_eq!(shape.run_cells, [1, 4, 1]);
     assert_eq!(split(text), ["title", "", "", "", "a", "b", "1", ""]);
 }
 
@@ -60,6 +61,30 @@ fn ditto_marks_are_cells_in_any_column() {
 fn stops_measuring_past_the_limit() {
     let shape = shape(Text::Memory("a,b\n".repeat(99).as_bytes()), b',', 10);
     assert_eq!(shape.map(|shape| shape.starts.len()), Ok(6));
+}
+
+#[test]
+fn the_shape_is_the_same_however_the_text_is_cut() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let pieces = ["a", "b", "\"", "\"\"", ",", "\n", "\r", "\r\n", " "];
+    for _ in 0..5000 {
+        let noise: String = (0..random.usize(..40))
+            .map(|_| pieces[random.usize(..pieces.len())])
+            .collect();
+        let text = Text::Memory(noise.as_bytes());
+        let cut = shape::in_stretches(text, b',', usize::MAX, random.usize(1..20));
+        assert_eq!(cut, Ok(measure(&noise)), "{noise:?}");
+    }
+}
+
+#[test]
+fn places_find_their_cells_and_any_repeat() {
+    let places = Places::new(&[2, 70, 2], &[1, 1, 3]).unwrap();
+    assert_eq!(places.shape(), (70, 3));
+    assert_eq!([0, 1, 2].map(|row| places.cell(row)), [1, 69, 141]);
+    assert!(!places.any_repeat());
+    assert!(Places::new(&[2, 70, 2], &[3, 1, 3]).unwrap().any_repeat());
+    assert!(Places::new(&[0], &[1]).is_err() && Places::new(&[1], &[]).is_err());
 }
 
 #[test]
@@ -96,14 +121,15 @@ fn columns_of_many_chunks_agree_with_their_cells() {
     let key_of = |group: &i32| keys[first_rows[*group as usize - 1] as usize - 1];
     assert_eq!(groups.iter().map(key_of).collect::<Vec<_>>(), keys);
 
-    let mut numbers = vec![0.0; keys.len()];
+    let mut numbers = vec![0.0; keys.len() + 1];
     let parse = |cell: &[u8]| numeral::parse(cell, Decimal::Point);
     let words = with_columns(&text, &[3], |last| {
-        last.numbers(parse, -1.0, vec![&mut numbers])
+        last.numbers(parse, -1.0, |row| keys.len() - row, vec![&mut numbers])
     });
     assert_eq!(words, ["n.d."]);
     let expected = |&key: &usize| if key == 7 { -1.0 } else { key as f64 + 0.5 };
-    assert_eq!(numbers, keys.iter().map(expected).collect::<Vec<_>>());
+    let reversed = [-1.0].into_iter().chain(keys.iter().rev().map(expected));
+    assert_eq!(numbers, reversed.collect::<Vec<_>>());
 }
 
 #[test]

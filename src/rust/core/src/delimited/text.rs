@@ -8,7 +8,7 @@ use std::path::Path;
 use crate::{Error, Result};
 
 /// The least that is read from a file at once.
-const READ_AHEAD: usize = 1 << 16;
+pub const READ_AHEAD: usize = 1 << 16;
 
 /// The bytes of UTF-8. A large file's text outweighs its numbers, so it is not kept.
 #[derive(Debug, Clone, Copy)]
