@@ -27,6 +27,7 @@ pub const fn row_start(row: usize) -> usize {
 pub struct Contrast {
     weights: Vec<f64>,
     first: usize,
+    /// The squared weight that may fall on dropped columns.
     tolerance: f64,
     /// Its value and its variance, as weighted sums of the entries of [`Factor::invert`].
     sums: [Vec<(usize, f64)>; 2],
@@ -43,11 +44,11 @@ impl Contrast {
     fn new(weights: ArrayView1<f64>) -> Self {
         let largest = weights
             .iter()
-            .fold(0.0, |largest, weight| weight.abs().max(largest));
+            .fold(0.0_f64, |largest, weight| weight.abs().max(largest));
         Self {
             weights: weights.to_vec(),
             first: weights.iter().take_while(|&&weight| weight == 0.0).count(),
-            tolerance: ESTIMABLE * largest,
+            tolerance: (ESTIMABLE * largest).powi(2),
             sums: Self::sums(weights),
         }
     }
@@ -275,16 +276,19 @@ impl<'a, S: Simd, const N: usize> Factor<'a, S, N> {
         contrast: &Contrast,
         work: &mut [Lanes<S>],
     ) -> [Estimate<S>; N] {
-        let zero = Lanes::splat(self.simd, 0.0);
+        let (zero, weights) = (
+            Lanes::splat(self.simd, 0.0),
+            &contrast.weights[..self.columns],
+        );
         let mut out = [Estimate {
             value: zero,
             unscaled: zero,
             estimable: Mask::splat(self.simd, true),
         }; N];
-        // The largest weight that falls on a dropped column.
+        // The squared weight that falls on dropped columns.
         let mut stray = [zero; N];
         for column in first..self.columns {
-            let weight = [Lanes::splat(self.simd, contrast.weights[column]); N];
+            let weight = [Lanes::splat(self.simd, weights[column]); N];
             let weight = self.eliminate(weight, first, column, work);
             let (effect, inverse) = (
                 &self.triangle[row_start(self.columns) + column],
@@ -292,9 +296,9 @@ impl<'a, S: Simd, const N: usize> Factor<'a, S, N> {
             );
             for k in 0..N {
                 out[k].value = weight[k].mul_add(effect[k], out[k].value);
-                out[k].unscaled = (weight[k] * weight[k]).mul_add(inverse[k], out[k].unscaled);
-                stray[k] =
-                    (inverse[k].simd_gt(0.0)).select(stray[k], stray[k].max(weight[k].abs()));
+                let square = weight[k] * weight[k];
+                out[k].unscaled = square.mul_add(inverse[k], out[k].unscaled);
+                stray[k] = (inverse[k].simd_gt(0.0)).select(stray[k], stray[k] + square);
             }
         }
         for k in 0..N {

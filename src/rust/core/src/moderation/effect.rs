@@ -10,7 +10,8 @@ use std::iter::zip;
 use super::student::{Student, ln_1p};
 use super::{CHANGED, EFFECT_SD_RANGE};
 use crate::simd::{
-    LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, SimdMask, exp, ln, set_bits,
+    LANES, Lanes, PACKS_PER_WORD, Pack, Select, Simd, SimdBase, SimdFloat, SimdMask, exp, ln,
+    set_bits,
 };
 
 /// A t of zero has no logarithm.
@@ -173,13 +174,22 @@ fn rank_candidates<S: Simd>(
 ) {
     top.iter_mut().for_each(Vec::clear);
     let bound = bound * ROUNDING_SLACK;
-    for (spot, (square, df)) in statistics.squares.iter().zip(statistics.df).enumerate() {
-        let (square, df) = (square.load(simd), df.load(simd));
-        // ln(1 + x) ≤ x (6 + x) / (6 + 4 x) spares the logarithm.
-        let reach = square * df.mul_add(6.0, square);
-        let reaches = reach.simd_ge(bound * df.mul_add(6.0, square * 4.0));
-        for lane in set_bits(reaches.to_bitmask()) {
-            top[lane].push((0.0, spot));
+    // A word of bits at a time, since a branch for each spot would often be mispredicted.
+    let words = zip(
+        statistics.squares.chunks(PACKS_PER_WORD),
+        statistics.df.chunks(PACKS_PER_WORD),
+    );
+    for (word, (squares, dfs)) in words.enumerate() {
+        let mut reaching = 0;
+        for (place, (square, df)) in zip(squares, dfs).enumerate() {
+            let (square, df) = (square.load(simd), df.load(simd));
+            // ln(1 + x) ≤ x (6 + x) / (6 + 4 x) spares the logarithm.
+            let reach = square * df.mul_add(6.0, square);
+            let reaches = reach.simd_ge(bound * df.mul_add(6.0, square * 4.0));
+            reaching |= reaches.to_bitmask() << (place * LANES);
+        }
+        for bit in set_bits(reaching) {
+            top[bit % LANES].push((0.0, word * PACKS_PER_WORD + bit / LANES));
         }
     }
     for row in 0..top.iter().map(Vec::len).max().unwrap_or(0) {

@@ -19,8 +19,8 @@ use crate::memory::check_room;
 use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, vectorized};
 use crate::{Error, Result};
 
-/// Fixed, so that sums are taken in one order on any number of threads.
-const RELABELLINGS_PER_TASK: usize = 8 * LANES;
+/// The sum of all weights, in [`Counter::unit`]s, has at most one bit more than this.
+const UNIT_BITS: i32 = 62;
 
 /// A permuted lods this little below an observed one ties with it. Mirror-image
 /// arrangements give the same lods but for rounding.
@@ -104,7 +104,7 @@ pub fn tally<M: Model>(model: &M, relabellings: &[usize], sets: &[Vec<usize>]) -
     let shape = model.shape();
     check_input(shape, relabellings, sets)?;
     check_space(model, relabellings.len() / shape.images, sets.len())?;
-    let counter = Counter::new(model, sets);
+    let counter = Counter::new(model, sets, relabellings.len() / shape.images);
     let totals = counter.count_all(relabellings);
 
     let reached: Vec<Vec<f64>> = zip(&totals, &counter.observed)
@@ -112,7 +112,7 @@ pub fn tally<M: Model>(model: &M, relabellings: &[usize], sets: &[Vec<usize>]) -
         .collect();
     Ok(Tally {
         spots: Array2::from_shape_fn((shape.spots, shape.contrasts).f(), |(spot, contrast)| {
-            reached[contrast][spot]
+            reached[contrast][spot] / counter.unit
         }),
         sets: Array2::from_shape_fn((sets.len(), shape.contrasts).f(), |(set, contrast)| {
             totals[contrast].sets[set]
@@ -121,9 +121,8 @@ pub fn tally<M: Model>(model: &M, relabellings: &[usize], sets: &[Vec<usize>]) -
     })
 }
 
-/// Compares relabellings with the real labels. A thread takes a task, a task is cut
-/// into the batches that the model takes at once, and a batch into groups of one
-/// relabelling a lane.
+/// Compares relabellings with the real labels. A thread takes as large a batch as the
+/// model does, and cuts it into groups of one relabelling a lane.
 struct Counter<'a, M> {
     model: &'a M,
     shape: Shape,
@@ -132,11 +131,14 @@ struct Counter<'a, M> {
     identity: Vec<usize>,
     /// By contrast.
     observed: Vec<Observed>,
+    /// Weights are counted in whole parts, of which this many make one. Their sums are then
+    /// the same in any order, and so on any number of threads.
+    unit: f64,
 }
 
 impl<'a, M: Model> Counter<'a, M> {
     /// Analyses the data under the real labels.
-    fn new(model: &'a M, sets: &'a [Vec<usize>]) -> Self {
+    fn new(model: &'a M, sets: &'a [Vec<usize>], relabellings: usize) -> Self {
         let shape = model.shape();
         let identity: Vec<usize> = (0..shape.images).collect();
         let mut lods = vec![Pack::default(); shape.packs_per_group()];
@@ -146,50 +148,42 @@ impl<'a, M: Model> Counter<'a, M> {
             .enumerate()
             .map(|(contrast, lods)| observe(lods, model.cutoffs(contrast), sets))
             .collect();
+        // A relabelling's weights add up to the number of spots, at most.
+        let total_weight = shape.spots * relabellings.max(1);
         Self {
             model,
             shape,
             sets,
             identity,
             observed,
+            unit: 2_f64.powi(UNIT_BITS - total_weight.ilog2() as i32),
         }
     }
 
-    /// Each contrast's sums over all relabellings, added in the order of the tasks.
+    /// Each contrast's sums over all relabellings.
     fn count_all(&self, relabellings: &[usize]) -> Vec<Counts> {
-        let task_len = RELABELLINGS_PER_TASK * self.shape.images;
-        let tasks: Vec<&[usize]> = relabellings.chunks(task_len).collect();
+        let batch_len = M::BATCH * LANES * self.shape.images;
+        let batches: Vec<&[usize]> = relabellings.chunks(batch_len).collect();
         let next = AtomicUsize::new(0);
-        let mut done: Vec<_> = (0..rayon::current_num_threads().min(tasks.len()))
+        let add = |mut totals: Vec<Counts>, parts: Vec<Counts>| {
+            zip(&mut totals, &parts).for_each(|(total, part)| total.add(part));
+            totals
+        };
+        (0..rayon::current_num_threads().min(batches.len()))
             .into_par_iter()
-            .flat_map_iter(|_| self.count_tasks(&tasks, &next))
-            .collect();
-        done.sort_unstable_by_key(|&(index, _)| index);
-
-        let mut totals = self.zero_counts();
-        for (_, task) in &done {
-            for (total, counts) in zip(&mut totals, task) {
-                total.add(counts);
-            }
-        }
-        totals
+            .map(|_| self.count_batches(&batches, &next))
+            .reduce(|| self.zero_counts(), add)
     }
 
-    /// Takes the `next` task until none is left, so that a slow core holds up no other.
-    /// Gives each one's index, and its sums by contrast. They share their working memory.
-    fn count_tasks(&self, tasks: &[&[usize]], next: &AtomicUsize) -> Vec<(usize, Vec<Counts>)> {
+    /// Takes the `next` batch until none is left, so that a slow core holds up no other.
+    fn count_batches(&self, batches: &[&[usize]], next: &AtomicUsize) -> Vec<Counts> {
         let mut scratch = self.model.scratch();
         let mut lods = vec![Pack::default(); M::BATCH * self.shape.packs_per_group()];
-        let count_next = || {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            let task = tasks.get(index)?;
-            let mut counts = self.zero_counts();
-            for batch in task.chunks(M::BATCH * LANES * self.shape.images) {
-                self.count_batch(batch, &mut scratch, &mut lods, &mut counts);
-            }
-            Some((index, counts))
-        };
-        std::iter::from_fn(count_next).collect()
+        let mut counts = self.zero_counts();
+        while let Some(batch) = batches.get(next.fetch_add(1, Ordering::Relaxed)) {
+            self.count_batch(batch, &mut scratch, &mut lods, &mut counts);
+        }
+        counts
     }
 
     /// Refits under one batch of relabellings, and adds them to `counts`.
@@ -211,7 +205,9 @@ impl<'a, M: Model> Counter<'a, M> {
             // The last contrasts are still in the cache.
             for (contrast, lods) in lods.chunks(spots).enumerate().rev() {
                 let (counts, observed) = (&mut counts[contrast], &self.observed[contrast]);
-                vectorized!(|simd| counts.count(simd, observed, lods, self.sets, lanes_used));
+                vectorized!(
+                    |simd| counts.count(simd, observed, lods, self.sets, lanes_used, self.unit)
+                );
             }
         }
     }
@@ -240,12 +236,13 @@ fn check_input(shape: Shape, relabellings: &[usize], sets: &[Vec<usize>]) -> Res
         .try_for_each(|set| check_indices("sets", set, shape.spots))
 }
 
-/// All threads share the tables of ranks and every task's counts.
+/// All threads share the tables of ranks.
 fn check_space<M: Model>(model: &M, relabellings: usize, sets: usize) -> Result<()> {
-    let (shape, tasks) = (model.shape(), relabellings.div_ceil(RELABELLINGS_PER_TASK));
-    let per_contrast = 3 * CELLS_PER_VALUE * shape.spots + (tasks + 1) * (shape.spots + sets);
+    let (shape, batches) = (model.shape(), relabellings.div_ceil(M::BATCH * LANES));
+    let tables = 3 * CELLS_PER_VALUE * shape.packs_per_group();
+    let counts = 2 * shape.contrasts * (shape.spots + sets);
     let packs = M::BATCH * shape.packs_per_group() + model.working_packs();
-    check_room(shape.contrasts * per_contrast, LANES * packs, tasks.max(1))
+    check_room(tables, counts + LANES * packs, batches.max(1))
 }
 
 fn check_indices(what: &'static str, indices: &[usize], limit: usize) -> Result<()> {
@@ -284,7 +281,7 @@ fn set_mean<S: Simd>(simd: S, lods: &[Pack], set: &[usize]) -> Lanes<S> {
 /// One contrast's sums.
 #[derive(Clone)]
 struct Counts {
-    bins: Vec<f64>,
+    bins: Vec<u64>,
     sets: Vec<f64>,
     usable: f64,
 }
@@ -292,18 +289,15 @@ struct Counts {
 impl Counts {
     fn new(spots: usize, sets: usize) -> Self {
         Self {
-            bins: vec![0.0; spots + 1],
+            bins: vec![0; spots + 1],
             sets: vec![0.0; sets],
             usable: 0.0,
         }
     }
 
     fn add(&mut self, other: &Self) {
-        for (sums, parts) in [(&mut self.bins, &other.bins), (&mut self.sets, &other.sets)] {
-            sums.iter_mut()
-                .zip(parts)
-                .for_each(|(sum, part)| *sum += part);
-        }
+        zip(&mut self.bins, &other.bins).for_each(|(sum, part)| *sum += part);
+        zip(&mut self.sets, &other.sets).for_each(|(sum, part)| *sum += part);
         self.usable += other.usable;
     }
 
@@ -316,6 +310,7 @@ impl Counts {
         lods: &[Pack],
         sets: &[Vec<usize>],
         lanes: usize,
+        unit: f64,
     ) {
         let (zero, one) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
         let mut tested = zero;
@@ -327,9 +322,14 @@ impl Counts {
         let once = usable.select(one, zero);
         self.usable += once.reduce_sum();
         let weights = usable.select(once * observed.ranks.len() as f64 / tested, zero);
-        observed
-            .ranks
-            .bin(simd, lods, weights.to_array(), &mut self.bins);
+        observed.ranks.bin(
+            simd,
+            lods,
+            weights
+                .to_array()
+                .map(|weight| (weight * unit).round() as u64),
+            &mut self.bins,
+        );
         for ((count, set), &floor) in self.sets.iter_mut().zip(sets).zip(&observed.set_floors) {
             *count += set_mean(simd, lods, set)
                 .simd_ge(floor)

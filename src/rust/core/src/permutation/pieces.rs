@@ -4,6 +4,8 @@
 //! Neighbouring gels are grouped, and each combination of their pieces that occurs
 //! is summed once per relabelling, instead of once per spot.
 
+use std::iter::zip;
+
 use ndarray::ArrayView2;
 
 use crate::linear::{Blocks, Tile, row_start};
@@ -28,8 +30,10 @@ pub struct Pieces {
     pieces: Vec<Piece>,
     /// The pieces of each term.
     terms: Vec<Vec<usize>>,
-    /// For each group, each spot's term.
-    groups: Vec<Vec<usize>>,
+    /// For every three groups, where each spot's terms start in the table. Term zero is all
+    /// zeros, and fills the gaps.
+    starts: Vec<Vec<[u32; 3]>>,
+    groups: usize,
 }
 
 /// One group while it grows: its combinations of pieces, and each spot's.
@@ -69,7 +73,8 @@ impl Pieces {
             scale,
             pieces: Vec::new(),
             terms: vec![Vec::new()],
-            groups: Vec::new(),
+            starts: Vec::new(),
+            groups: 0,
         };
         let limit = if columns > MAX_GROUPED_COLUMNS {
             1
@@ -122,8 +127,13 @@ impl Pieces {
     fn close(&mut self, group: Group) {
         let first = self.terms.len();
         self.terms.extend(group.terms);
-        self.groups
-            .push(group.of_spot.iter().map(|term| first + term).collect());
+        if self.groups.is_multiple_of(3) {
+            self.starts.push(vec![[0; 3]; group.of_spot.len()]);
+        }
+        for (starts, term) in zip(&mut self.starts[self.groups / 3], group.of_spot) {
+            starts[self.groups % 3] = ((first + term) * row_start(self.columns)) as u32;
+        }
+        self.groups += 1;
     }
 
     /// The length of the table that [`Self::fill`] needs.
@@ -180,11 +190,8 @@ impl Pieces {
         let size = triangle.len();
         debug_assert_eq!(size, row_start(self.columns));
         let triangle = &mut triangle[first..];
-        for (index, groups) in self.groups.chunks(3).enumerate() {
-            // Term zero is all zeros, so three terms can always be added at once.
-            let term = |slot: usize| {
-                &table[groups.get(slot).map_or(0, |group| group[spot]) * size..][first..size]
-            };
+        for (index, starts) in self.starts.iter().enumerate() {
+            let term = |slot: usize| &table[starts[spot][slot] as usize..][first..size];
             let terms = [term(0), term(1), term(2)];
             for (entry, tile) in triangle.iter_mut().enumerate() {
                 let sum = terms[0][entry].load(simd)

@@ -10,7 +10,9 @@ use std::iter::zip;
 
 use fearless_simd::u64x8;
 
-use crate::simd::{LANES, Lanes, Pack, Select, Simd, SimdBase, SimdFloat, SimdMask, to_bits};
+use crate::simd::{
+    LANES, Lanes, PACKS_PER_WORD, Pack, Select, Simd, SimdBase, SimdFloat, SimdMask, to_bits,
+};
 
 /// The table has at least this many cells for each value, and at most twice as many.
 pub const CELLS_PER_VALUE: usize = 4;
@@ -20,8 +22,6 @@ const MARGIN: f64 = 0.26;
 const NEAREST: f64 = 0.25;
 /// Packs that go through each step of the ranking together.
 const BLOCK: usize = 32;
-/// Packs whose lanes fill the bits of one word.
-const PACKS_PER_WORD: usize = u64::BITS as usize / LANES;
 /// A crowded cell seldom holds more keys than this.
 const FEW: usize = 3;
 
@@ -85,7 +85,7 @@ impl Ranks {
     /// Adds each lane's weight to `bins[k]`, where `k` observed values are at or
     /// below the lane's value. A missing value goes to bin zero.
     #[inline(always)]
-    pub fn bin<S: Simd>(&self, simd: S, values: &[Pack], weights: [f64; LANES], bins: &mut [f64]) {
+    pub fn bin<S: Simd>(&self, simd: S, values: &[Pack], weights: [u64; LANES], bins: &mut [u64]) {
         // The fits have pushed the table out of the cache. It returns sooner in order.
         black_box(
             self.entries
@@ -100,10 +100,9 @@ impl Ranks {
             }
             self.fetch_entries(simd, keys, ranks);
             self.rank(simd, keys, ranks);
-            // A spot's lanes often share a bin, and one sum must then wait for the other.
-            for (lane, weight) in weights.into_iter().enumerate() {
-                for ranks in &ranks[..values.len()] {
-                    bins[ranks[lane] as usize] += weight;
+            for ranks in &ranks[..values.len()] {
+                for (&rank, weight) in zip(ranks, weights) {
+                    bins[rank as usize] += weight;
                 }
             }
         }
@@ -165,12 +164,12 @@ impl Ranks {
     }
 
     /// For each spot, the weight binned at or above its value.
-    pub fn at_or_above(&self, bins: &[f64]) -> Vec<f64> {
+    pub fn at_or_above(&self, bins: &[u64]) -> Vec<f64> {
         let mut out = vec![f64::NAN; self.spots];
-        let mut sum = 0.0;
+        let mut sum = 0;
         for (rank, &spot) in self.order.iter().enumerate().rev() {
             sum += bins[rank + 1];
-            out[spot] = sum;
+            out[spot] = sum as f64;
         }
         out
     }
@@ -216,8 +215,8 @@ mod tests {
                 .map(|_| Pack(std::array::from_fn(|_| draw())))
                 .collect();
             let ranks = Ranks::new(&observed);
-            let mut bins = vec![0.0; spots + 1];
-            vectorized!(|simd| ranks.bin(simd, &permuted, [1.0; LANES], &mut bins));
+            let mut bins = vec![0; spots + 1];
+            vectorized!(|simd| ranks.bin(simd, &permuted, [1; LANES], &mut bins));
             for (value, count) in observed.iter().zip(ranks.at_or_above(&bins)) {
                 let expected = permuted
                     .iter()

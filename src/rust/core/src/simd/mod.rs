@@ -28,6 +28,9 @@ pub type Mask<S> = fearless_simd::mask64x8<S>;
 /// The number of lanes.
 pub const LANES: usize = 8;
 
+/// Packs whose lanes fill the bits of one word.
+pub const PACKS_PER_WORD: usize = u64::BITS as usize / LANES;
+
 /// The bits of each lane. `Lanes::to_bits` is not always inlined, and is then
 /// compiled for the baseline.
 #[inline(always)]
