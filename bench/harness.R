@@ -63,6 +63,37 @@ on_threads <- function(threads, work) {
   }
 }
 
+# Runs `code` in a new process, and gives what it printed.
+in_new_process <- function(code) {
+  script <- tempfile(fileext = ".R")
+  on.exit(unlink(script))
+  writeLines(deparse(code), script)
+  rscript <- file.path(R.home("bin"), "Rscript")
+  output <- system2(rscript, shQuote(script), stdout = TRUE, stderr = TRUE)
+  if (!is.null(attr(output, "status"))) stop(paste(output, collapse = "\n"))
+  output
+}
+
+resident_mb <- function(field) {
+  if (!file.exists("/proc/self/status")) {
+    return(NA)
+  }
+  line <- grep(field, readLines("/proc/self/status"), value = TRUE)
+  as.double(gsub("[^0-9]", "", line)) / 1024
+}
+
+# How far the resident memory rises while `work` is evaluated. It needs Linux.
+rise_in_mb <- function(work) {
+  invisible(gc())
+  # Writing 5 resets the peak to the present size.
+  if (file.exists("/proc/self/clear_refs")) {
+    cat("5", file = "/proc/self/clear_refs")
+  }
+  before <- resident_mb("VmRSS")
+  force(work)
+  resident_mb("VmHWM") - before
+}
+
 print_row <- function(...) cat("|", paste(c(...), collapse = " | "), "|\n")
 
 print_header <- function(names) {

@@ -53,28 +53,15 @@ sizes <- list(
   rehearsal = c(0.2, 1), base = c(1, 1), spots = c(10, 1), gels = c(1, 10)
 )
 
-resident_mb <- function(field) {
-  if (!file.exists("/proc/self/status")) {
-    return(NA)
-  }
-  line <- grep(field, readLines("/proc/self/status"), value = TRUE)
-  as.double(gsub("[^0-9]", "", line)) / 1024
-}
-
 stage_file <- function(folder, size, step) {
   file.path(folder, paste0(size, "-", step, ".rds"))
 }
 
 run_stage <- function(steps, folder, size, step) {
   input <- readRDS(stage_file(folder, size, step - 1))
-  invisible(gc())
-  # Writing 5 resets the peak to the present size.
-  if (file.exists("/proc/self/clear_refs")) {
-    cat("5", file = "/proc/self/clear_refs")
-  }
-  before <- resident_mb("VmRSS")
-  time <- system.time(output <- suppressMessages(steps[[step]](input)))
-  memory <- resident_mb("VmHWM") - before
+  memory <- rise_in_mb(
+    time <- system.time(output <- suppressMessages(steps[[step]](input)))
+  )
   saveRDS(output, stage_file(folder, size, step), compress = FALSE)
   c(time[["user.self"]] + time[["sys.self"]], memory)
 }

@@ -1,16 +1,5 @@
 # What only a fresh R process can show. Times include R's own start.
 
-# Runs `code` in a new process, and gives what it printed.
-in_new_process <- function(code) {
-  script <- tempfile(fileext = ".R")
-  on.exit(unlink(script))
-  writeLines(deparse(code), script)
-  rscript <- file.path(R.home("bin"), "Rscript")
-  output <- system2(rscript, shQuote(script), stdout = TRUE, stderr = TRUE)
-  if (!is.null(attr(output, "status"))) stop(paste(output, collapse = "\n"))
-  output
-}
-
 race(
   "starting R with `library(dige)`, against limma, marray and vsn",
   function() {

@@ -5,14 +5,27 @@ test_that("a file's text and its cells give the same answers", {
   tables <- lapply(
     c(open_tables(file, NULL, NULL), read_tables(file)), with_header, 1L
   )
+  cells <- arrayInd(c(sample(149, length(tables[[1]]$rows) - 1), 150), c(50, 3))
+  places <- list(cells[, 1], cells[, 2], list(NULL, letters[1:3]))
   answers <- lapply(tables, function(table) {
     parsed <- parse_columns(table, c(4, 2), ".", codes = FALSE)
     list(
       cells_at(table, c(9, 3), c(3, 1, 3)), group_rows(table, c(3, 1)),
-      rows_like(table, 5L), parsed$numbers, sort(parsed$words)
+      rows_like(table, 5L), parsed$numbers, sort(parsed$words),
+      parse_columns(table, 2, ".", places = places)$numbers
     )
   })
   expect_identical(answers[[1]], answers[[2]])
+})
+
+test_that("the body is the filled rows, wherever the empty ones are", {
+  set.seed(1)
+  for (i in 1:50) {
+    filled <- c(TRUE, sample(c(TRUE, FALSE), sample(0:8, 1), TRUE))
+    file <- withr::local_tempfile(lines = ifelse(filled, "a,1", c("", ",")))
+    table <- open_tables(file, NULL, NULL)[[1]]
+    expect_identical(filled_rows_below(table, 1L), which(filled)[-1])
+  }
 })
 
 test_that("a long table of many chunks reads alike on any number of threads", {

@@ -59,3 +59,10 @@ test_that("awkward values give a DigeSet or a clear error, also from a file", {
     read_quietly(file)
   })
 })
+
+test_that("NaN is stored as NA", {
+  values <- cbind(a = c(1000, NaN, NA), b = c(2000, 3000, 4000))
+  raw <- raw_of(suppressMessages(DigeSet(values)))
+  expect_identical(unname(raw[, "a"]), c(1000, NA, NA))
+  expect_false(any(is.nan(raw)))
+})
