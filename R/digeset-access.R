@@ -141,8 +141,8 @@ holds_ratios <- function(x) {
 
 # Spots by samples: the log2 ratio to the standard if every gel has one, and
 # otherwise the difference from the spot's mean. `images` are the columns'
-# images.
-sample_values <- function(x) {
+# images. The mean is without the cells that a `fit` of `x` set aside.
+sample_values <- function(x, fit = NULL) {
   images <- which(!is_standard(x))
   if (length(images) == 0) images <- seq_len(ncol(x))
   values <- exprs(x)[, images, drop = FALSE]
@@ -151,7 +151,8 @@ sample_values <- function(x) {
   reference <- if (standardized) {
     exprs(x)[, standards]
   } else {
-    rowMeans(values, na.rm = TRUE)
+    kept <- replace(exprs(x), fit$set_aside$cell, NA)
+    rowMeans(kept[, images, drop = FALSE], na.rm = TRUE)
   }
   list(
     values = values - reference, images = images, standardized = standardized,

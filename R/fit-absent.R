@@ -8,11 +8,14 @@
 min_absence_samples <- 2
 # Absences may add this share to the false discovery rate, and half of it if
 # this many spots have vanished. Where none has, they add nothing.
-absence_allowance <- 0.4
+absence_allowance <- 0.45
 half_allowance_spots <- 3
 # Few spots are absent at all, so even a weak absence is rare. Beyond this
 # p-value it grows with its square, lest chance absences look significant.
 striking_absence_p <- 0.005
+# A long list has room for a few false spots, but an absence must also stand by
+# itself: it is not called unless the spot has vanished with this probability.
+least_vanishing_chance <- 0.75
 # The limit of detection is this quantile of an image's values.
 detection_quantile <- 0.02
 # A spot at that limit is still said to have changed by this much, in log2
@@ -121,10 +124,13 @@ absence_p_values <- function(model, counts, side) {
   expected <- pmax(
     expected, rowSums(choose(open, seen)) / choose(rowSums(open), seen)
   )
-  allowance <- absence_allowance * model$vanished /
-    (model$vanished + half_allowance_spots)
+  vanished <- sum(model$vanished)
+  allowance <- absence_allowance * vanished / (vanished + half_allowance_spots)
   p <- expected / sum(model$known) / allowance
-  data.frame(chance, p = pmin(1, p * pmax(1, p / striking_absence_p)))
+  doubt <- 1 - model$vanished[spot]
+  least <- doubt * (doubt > 1 - least_vanishing_chance)
+  p <- pmax(p * pmax(1, p / striking_absence_p), least)
+  data.frame(chance, p = pmin(1, p))
 }
 
 # Every way in which a spot could be `seen` on one side alone: its `probability`
@@ -139,9 +145,9 @@ absence_patterns <- function(model, own, other, side) {
   empty <- detection_chances(
     0, other[spot, "open"], odds + model$offsets[3 - side]
   )
-  probability <- c((own * empty) %*% detection_nodes$weight)
+  probability <- c((own * empty) %*% model$weights)
   data.frame(
     spot, side = rep(side, length(spot)), seen, probability,
-    chance = pmax(probability / c(own %*% detection_nodes$weight), 1e-300)
+    chance = pmax(probability / c(own %*% model$weights), 1e-300)
   )
 }

@@ -88,11 +88,12 @@ shuffles_gels <- function(layout) is.null(layout$samples %||% layout$subjects)
 
 # Rows of gels under the "gels" scheme, and otherwise of images.
 draw_permutations <- function(layout, n, enumerate) {
-  by_gel <- shuffles_gels(layout)
+  could_exchange <- shuffles_gels(layout) &&
+    anyDuplicated(layout$gel[!layout$standard]) > 0
   if (layout$arrangements == 1) {
     dige_abort(c(
       "Shuffling tests nothing here: no rearrangement changes the labels.",
-      i = if (by_gel) {
+      i = if (could_exchange) {
         "{.code scheme = \"samples\"} also exchanges the samples within a gel."
       }
     ), "arrangements")
@@ -104,7 +105,7 @@ draw_permutations <- function(layout, n, enumerate) {
     dige_inform(c(
       "The labels have only {layout$arrangements} distinct arrangements, so each
        is used once.",
-      i = if (by_gel && layout$arrangements < 100) {
+      i = if (could_exchange && layout$arrangements < 100) {
         "{.code scheme = \"samples\"} may give more."
       }
     ), "arrangements")

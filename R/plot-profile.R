@@ -35,7 +35,7 @@
 plot_profile <- function(x, spots) {
   fit <- parts_of(x)$fit
   x <- parts_of(x)$data
-  samples <- sample_values(x)
+  samples <- sample_values(x, fit)
   rows <- profile_rows(x, samples, spots, fit$outliers)
   rows$condition <- droplevels(design_factor(x, "condition")[samples$images])[
     rows$sample
@@ -155,14 +155,14 @@ leading_sets <- function(permutation) {
 #' @export
 plot_timecourse <- function(x, spots, time = "time", group = "condition",
                             subject = "replicate") {
-  outliers <- parts_of(x)$fit$outliers
+  fit <- parts_of(x)$fit
   x <- parts_of(x)$data
   design <- pData(x)
   check_choice(time, names(design))
   check_choice(group, names(design))
   if (!is.null(subject)) check_choice(subject, names(design))
-  samples <- sample_values(x)
-  rows <- profile_rows(x, samples, spots, outliers)
+  samples <- sample_values(x, fit)
+  rows <- profile_rows(x, samples, spots, fit$outliers)
   times <- design[[time]][samples$images]
   rows$time <- (if (is.numeric(times)) times else in_order(times))[rows$sample]
   rows$group <- droplevels(design_factor(x, group)[samples$images])[rows$sample]

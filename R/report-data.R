@@ -2,7 +2,7 @@
 
 report_data <- function(parts, quality, rule) {
   x <- parts$data
-  samples <- sample_values(x)
+  samples <- sample_values(x, parts$fit)
   normalized <- length(normalizations_of(x)) > 0
   stages <- lapply(stages_of(x, before = normalized), stage_data)
   titles <- if (normalized) c("As read", "Normalised") else "As read"

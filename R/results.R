@@ -27,7 +27,8 @@
 #'     is `"only in"` one side;
 #'   * `fdr_overall`, the rate over all contrasts;
 #'   * `bound`: `TRUE` for a spot that is absent from one side. Its fold change
-#'     is then the least that this implies, and has no interval, `se` or `t`;
+#'     is then the least that this implies, and has no interval, `se` or `t`.
+#'     Many spots are absent by chance, so check the `fdr` first;
 #'   * `mean_1` and `n_1`, the mean and number of the values on the side that is
 #'     added (B, in `B - A`), and `mean_2` and `n_2` for the other. The values
 #'     are log2 ratios to the standard if every gel has one, and otherwise the

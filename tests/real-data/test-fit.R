@@ -30,6 +30,8 @@ test_that("Ewing's one cell of 2.7e-14 gives no fold change", {
   expect_lt(min(dige_outliers(fit)$value), -40)
   results <- dige_results(fit)
   expect_lt(max(abs(results$mean_1 - results$mean_2), na.rm = TRUE), 4)
+  profile <- plot_profile(fit, "1734")$data
+  expect_lt(abs(mean(profile$value[profile$value > -40])), 1e-8)
 })
 
 # A few BPH images are far noisier than the rest, so the peer has weights.

@@ -39,6 +39,25 @@ test_that("where nothing vanished, chance absences are not called", {
   }
 })
 
+test_that("spots that are hard to match are not called beside vanished ones", {
+  set.seed(1)
+  scores <- replicate(5, {
+    x <- unbiased(1000, "single_stain", vanished = 0.03, missing = 0.05)
+    hard <- sample(which(!fData(x)$changed), 50)
+    exprs(x)[hard, ][runif(50 * 12) < 0.7] <- NA
+    results <- dige_results(quiet_fit(x))
+    vanished <- is.infinite(results$effect_control + results$effect_treated)
+    called <- (results$fdr <= 0.05 & results$bound) %in% TRUE
+    c(
+      found = mean(called[vanished]), absent = sum(results$bound[hard]),
+      false = sum(called[hard])
+    )
+  })
+  expect_gt(min(scores["found", ]), 0.9)
+  expect_gt(sum(scores["absent", ]), 25)
+  expect_lte(mean(scores["false", ]), 1)
+})
+
 test_that("a spot that was not matched on a gel says nothing of its samples", {
   set.seed(3)
   x <- unbiased(100, "two_dye", missing = 0)
