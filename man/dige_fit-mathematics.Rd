@@ -114,11 +114,14 @@ counts only if another image of the gel has the spot, or if the image holds
 volumes and is alone on its gel. Otherwise the spot was merely not matched.
 
 The log odds of detection are fitted as a quadratic in the spot's level, plus
-a normal term for each spot. From that follows how many spots chance would
-leave as strikingly absent. The p-value is that count's share of all spots,
-enlarged so that absences add at most 0.4 times the nominal rate to the
-false discovery rate. The fold change is the distance from the spot's level
-to the 2nd percentile of the other side's values.
+a normal term for each spot. The fit also finds the share of spots that are
+hard to match at any level, and the share that has vanished. From that
+follows how many spots chance would leave as strikingly absent. The p-value
+is that count's share of all spots, enlarged so that absences add less than
+half the nominal rate to the false discovery rate. If the spot is less
+than 75\% likely to have vanished, its p-value is at least the chance that it
+has not. The fold change is the distance from the spot's level to the 2nd
+percentile of the other side's values.
 
 An absence from one combination of factors is tested only if the combinations
 are the conditions. If only a side's lowest values are missing, a large

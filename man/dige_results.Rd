@@ -28,7 +28,8 @@ a ratio of counts can exceed 1;
 is \code{"only in"} one side;
 \item \code{fdr_overall}, the rate over all contrasts;
 \item \code{bound}: \code{TRUE} for a spot that is absent from one side. Its fold change
-is then the least that this implies, and has no interval, \code{se} or \code{t};
+is then the least that this implies, and has no interval, \code{se} or \code{t}.
+Many spots are absent by chance, so check the \code{fdr} first;
 \item \code{mean_1} and \code{n_1}, the mean and number of the values on the side that is
 added (B, in \code{B - A}), and \code{mean_2} and \code{n_2} for the other. The values
 are log2 ratios to the standard if every gel has one, and otherwise the
