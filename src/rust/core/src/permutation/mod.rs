@@ -296,7 +296,7 @@ impl Counts {
     }
 
     fn add(&mut self, other: &Self) {
-        zip(&mut self.bins, &other.bins).for_each(|(sum, part)| *sum += part);
+        zip(&mut self.bins, &other.bins).for_each(|(sum, &part)| *sum = sum.wrapping_add(part));
         zip(&mut self.sets, &other.sets).for_each(|(sum, part)| *sum += part);
         self.usable += other.usable;
     }

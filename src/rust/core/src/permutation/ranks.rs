@@ -83,7 +83,8 @@ impl Ranks {
     }
 
     /// Adds each lane's weight to `bins[k]`, where `k` observed values are at or
-    /// below the lane's value. A missing value goes to bin zero.
+    /// below the lane's value. A missing value goes to bin zero, which is never read and
+    /// may wrap around.
     #[inline(always)]
     pub fn bin<S: Simd>(&self, simd: S, values: &[Pack], weights: [u64; LANES], bins: &mut [u64]) {
         // The fits have pushed the table out of the cache. It returns sooner in order.
@@ -102,7 +103,8 @@ impl Ranks {
             self.rank(simd, keys, ranks);
             for ranks in &ranks[..values.len()] {
                 for (&rank, weight) in zip(ranks, weights) {
-                    bins[rank as usize] += weight;
+                    let bin = &mut bins[rank as usize];
+                    *bin = bin.wrapping_add(weight);
                 }
             }
         }
