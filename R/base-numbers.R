@@ -20,3 +20,13 @@ signed_ratio <- function(log2_ratio) {
 evenly_spaced <- function(x, n) {
   x[round(seq(1, length(x), length.out = min(n, length(x))))]
 }
+
+# Of a symmetric matrix whose rows may differ greatly in scale.
+pseudo_inverse <- function(information) {
+  size <- diag(information)
+  scale <- ifelse(size > 1e-20 * max(size), 1 / sqrt(size), 0)
+  spectrum <- eigen(information * outer(scale, scale), symmetric = TRUE)
+  inverse <- ifelse(spectrum$values > 1e-9, 1 / spectrum$values, 0)
+  vectors <- spectrum$vectors * scale
+  vectors %*% (inverse * t(vectors))
+}

@@ -1,25 +1,15 @@
 # Spots that are absent from one side of a contrast.
 #
-# A model of detection, learnt from all spots, says how often a spot that did
-# not change would be missed on a whole side. The p-value of an absence is the
-# share of all spots in which chance would give one as striking.
+# A model of detection, learnt from all spots, gives the chance that a spot that
+# did not change would be missed on a whole side, given how it was seen on the
+# other.
 
 # A side needs this many samples, with the spot or without it.
 min_absence_samples <- 2
-# Absences may add this share to the false discovery rate, and half of it if
-# this many spots have vanished. Where none has, they add nothing.
-absence_allowance <- 0.45
-half_allowance_spots <- 3
-# Few spots are absent at all, so even a weak absence is rare. Beyond this
-# p-value it grows with its square, lest chance absences look significant.
-striking_absence_p <- 0.005
-# A long list has room for a few false spots, but an absence must also stand by
-# itself: it is not called unless the spot has vanished with this probability.
-least_vanishing_chance <- 0.75
-# The limit of detection is this quantile of an image's values.
+# An image's limit is this quantile of its values: the least may be a speck.
 detection_quantile <- 0.02
 # A spot at that limit is still said to have changed by this much, in log2
-# units.
+# units, so that the change has a sign.
 least_bound <- 0.1
 absence_note <- "only in "
 
@@ -27,19 +17,18 @@ absence_note <- "only in "
 # `absence_p` holds their p-values, in the order of the cells.
 with_absent_spots <- function(fields, fit) {
   sides <- contrast_sides(fit)
-  values <- exprs(fit$data)
   open <- open_cells(fit$data)
   fields$bound <- array(FALSE, dim(fields$lods))
   for (contrast in which(fields$estimable & colSums(sides) > 0)) {
     own <- sides[, contrast]
-    absent <- test_absences(values, open, own, independent_units(fit))
+    absent <- test_absences(fit$data, open, own, independent_units(fit))
     if (is.null(absent)) next
     cells <- cbind(absent$spot, contrast)
     names <- vapply(1:2, side_name, "", fit = fit, sides = own)
     fields$bound[cells] <- TRUE
     fields$log2_fc[cells] <- absent$log2_fc
     fields$se[cells] <- fields$df[cells] <- NA
-    fields$lods[cells] <- stats::qlogis(0.01) - log(absent$chance)
+    fields$lods[cells] <- stats::qlogis(0.01) - absent$log_chance
     fields$note[cells] <- paste0(absence_note, names[absent$side])
     fields$absence_p <- c(fields$absence_p, absent$p)
   }
@@ -73,81 +62,68 @@ independent_units <- function(fit) {
 }
 
 # A row for each spot that is only on one `side`; NULL if there is none.
-test_absences <- function(values, open, sides, units) {
-  counts <- lapply(1:2, function(side) {
-    images <- sides == side
-    any_of <- function(cells) {
-      rowSums(group_sums(1 * cells[, images, drop = FALSE], units[images]) > 0)
-    }
-    cbind(seen = any_of(!is.na(values)), open = any_of(open))
-  })
-  only_on <- function(side) {
-    counts[[side]][, "seen"] >= min_absence_samples &
-      counts[[3 - side]][, "seen"] == 0 &
-      counts[[3 - side]][, "open"] >= min_absence_samples
-  }
-  side <- only_on(1) + 2L * only_on(2)
-  if (all(side == 0)) {
+test_absences <- function(x, open, sides, units) {
+  images <- which(sides > 0 & colSums(open) > 0)
+  values <- exprs(x)[, images, drop = FALSE]
+  known <- which(rowSums(!is.na(values)) > 0)
+  values <- values[known, , drop = FALSE]
+  open <- open[known, images, drop = FALSE]
+  unit <- paste(units, sides)[images]
+  first <- images[!duplicated(unit)]
+  any_of <- function(cells) t(rowsum(t(1 * cells), unit, reorder = FALSE)) > 0
+  seen <- any_of(!is.na(values))
+  gaps <- any_of(open) & !seen
+  side <- lone_side(seen, gaps, sides[first])
+  spot <- which(side > 0)
+  if (length(spot) == 0) {
     return(NULL)
   }
-  level <- rowMeans(values[, sides > 0, drop = FALSE], na.rm = TRUE)
-  model <- fit_detection(counts, level, side)
-  spot <- which(side > 0)
-  limits <- vapply(1:2, function(side) {
-    stats::quantile(values[, sides == side], detection_quantile, na.rm = TRUE)
-  }, 0)
-  size <- pmax(level[spot] - limits[3 - side[spot]], least_bound, na.rm = TRUE)
-  data.frame(
-    spot = spot, side = side[spot], log2_fc = size * c(1, -1)[side[spot]],
-    absence_p_values(model, counts, side)
-  )
+  design <- pData(x)[first, , drop = FALSE]
+  model <- if (sides_are_batches(sides[first], design)) {
+    list(log_chance = 0, p = 1)
+  } else {
+    # A ratio says nothing of how strong its spot is.
+    level <- spot_levels(values) * !holds_ratios(x)
+    curves <- detection_curves(seen, gaps, level)
+    residuals <- (seen + gaps) * (seen - curves$expected)
+    batch <- gap_batches(residuals, side > 0, sides[first], design)
+    kept <- gaps[spot, , drop = FALSE] & outer(side[spot], sides[first], `==`)
+    absence_chances(seen, gaps, spot, kept, curves, batch)
+  }
+  model <- data.frame(spot = known[spot], side = side[spot], model)
+  if (holds_ratios(x)) {
+    faint <- fainter_side(gaps[side == 0, , drop = FALSE], sides[first])
+    unsure <- model$side == 3 - faint
+    model$log_chance[unsure] <- 0
+    model$p[unsure] <- 1
+  }
+  lacking <- open[spot, , drop = FALSE] & outer(side[spot], sides[images], `!=`)
+  model$log2_fc <- least_change(values, spot, lacking) * c(1, -1)[model$side]
+  model
 }
 
-# For each absent spot, the `chance` of missing it on its empty side, given how
-# it was seen on the other, and the `p` of that.
-absence_p_values <- function(model, counts, side) {
-  patterns <- do.call(rbind, lapply(1:2, function(side) {
-    absence_patterns(model, counts[[side]], counts[[3 - side]], side)
-  }))
-  patterns <- patterns[order(patterns$chance), ]
-  spot <- which(side > 0)
-  seen <- counts[[1]][spot, "seen"] + counts[[2]][spot, "seen"]
-  chance <- patterns$chance[match(
-    paste(spot, side[spot], seen),
-    paste(patterns$spot, patterns$side, patterns$seen)
-  )]
-  expected <- cumsum(patterns$probability)[
-    findInterval(chance * (1 + 1e-9), patterns$chance)
-  ]
-  # Whatever the model says, a spot's own values may fall on one side by chance.
-  open <- cbind(counts[[1]][spot, "open"], counts[[2]][spot, "open"])
-  expected <- pmax(
-    expected, rowSums(choose(open, seen)) / choose(rowSums(open), seen)
-  )
-  vanished <- sum(model$vanished)
-  allowance <- absence_allowance * vanished / (vanished + half_allowance_spots)
-  p <- expected / sum(model$known) / allowance
-  doubt <- 1 - model$vanished[spot]
-  least <- doubt * (doubt > 1 - least_vanishing_chance)
-  p <- pmax(p * pmax(1, p / striking_absence_p), least)
-  data.frame(chance, p = pmin(1, p))
+# The only side that has each spot, or 0.
+lone_side <- function(seen, gaps, sides) {
+  count <- function(cells, side) rowSums(cells[, sides == side, drop = FALSE])
+  only_on <- function(side) {
+    count(seen, side) >= min_absence_samples & count(seen, 3 - side) == 0 &
+      count(gaps, 3 - side) >= min_absence_samples
+  }
+  only_on(1) + 2L * only_on(2)
 }
 
-# Every way in which a spot could be `seen` on one side alone: its `probability`
-# if nothing changed, and the `chance` of the empty side, given the other.
-absence_patterns <- function(model, own, other, side) {
-  ways <- (own[, "open"] - min_absence_samples + 1) *
-    (model$known & other[, "open"] >= min_absence_samples)
-  spot <- rep(seq_along(ways), pmax(ways, 0))
-  seen <- sequence(pmax(ways, 0), from = min_absence_samples)
-  odds <- model$log_odds[spot, , drop = FALSE]
-  own <- detection_chances(seen, own[spot, "open"], odds + model$offsets[side])
-  empty <- detection_chances(
-    0, other[spot, "open"], odds + model$offsets[3 - side]
-  )
-  probability <- c((own * empty) %*% model$weights)
-  data.frame(
-    spot, side = rep(side, length(spot)), seen, probability,
-    chance = pmax(probability / c(own %*% model$weights), 1e-300)
-  )
+# The side that has more `gaps`, by the BIC; or 0. Ratios cannot tell which
+# spots such a side could have shown.
+fainter_side <- function(gaps, sides) {
+  excess <- c(gaps %*% (c(1, -1) / tabulate(sides, 2))[sides])
+  shown <- sum(excess)^2 > sum(excess^2) * log(length(excess) + 1)
+  if (shown) 1 + (sum(excess) < 0) else 0
+}
+
+# How far each `spot` lies above the mean limit of the images `lacking` it.
+least_change <- function(values, spot, lacking) {
+  limits <- apply(values, 2, stats::quantile, detection_quantile, na.rm = TRUE)
+  limit <- c(lacking %*% limits) / rowSums(lacking)
+  level <- rowMeans(values[spot, , drop = FALSE], na.rm = TRUE)
+  pmax(level - limit, least_bound)
 }

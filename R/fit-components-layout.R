@@ -2,19 +2,17 @@
 # kernel needs for it.
 
 # The kernel's input. `labels` are the columns that a permutation moves, and
-# `nuisance` those that stay with the images.
+# `nuisance` those that stay with the images. So do the `blocks`, each of which
+# is an effect that a few images share.
 components_problem <- function(fit) {
   x <- fit$data
   columns <- components_columns(fit)
   sources <- variance_sources(fit)
   estimable <- components_estimable(x, columns, sources, names(fit$random))
   contrasts <- columns$contrasts[, estimable, drop = FALSE]
-  within_gels <- compare_within_gels(
-    x, cbind(columns$design, sources$dye), sources$gel,
-    cbind(contrasts, crossed_effects(fit, columns, sources$dye))
-  )
-  blocks <- if (within_gels) sources$gel
-  components <- choose_components(cbind(columns$design, blocks), sources)
+  within_gels <- fit$within_gels %||% compare_within_gels(fit, sources)
+  gels <- if (within_gels) sources$gel
+  components <- choose_components(cbind(columns$design, gels), sources)
   # The number of images that carry each sample, if samples have a variance.
   loads <- colSums(sources$sample) * components$varied[["sample"]]
   # Fixed gels take up the intercept.
@@ -22,16 +20,21 @@ components_problem <- function(fit) {
   fixed <- columns$design[, !columns$moves & !absorbed, drop = FALSE]
   random <- random_sources(fit$random)
   random <- random[components$varied[random]]
-  nuisance <- nuisance_columns(c(list(
+  nuisance <- nuisance_columns(list(
     fixed = fixed,
     dye = if (components$varied[["dye"]]) {
-      free_combinations(sources$dye, cbind(fixed, blocks))
-    },
-    sample = sources$sample[, loads > 1, drop = FALSE]
-  ), sources[random]))
+      free_combinations(sources$dye, cbind(fixed, gels))
+    }
+  ))
+  blocks <- nuisance_columns(
+    c(list(sample = sources$sample[, loads > 1, drop = FALSE]), sources[random])
+  )
   c(components, nuisance, list(
+    blocks = blocks$nuisance, block_sources = blocks$sources,
+    multiples = rep(1, length(blocks$sources)),
     values = centre_spots(c(columns, list(values = exprs(x)))),
-    extra = matrix(0, 0, 0), gel = as.integer(gels_of(x)),
+    extra = matrix(0, 0, 0), doubt = matrix(0, 0, 0),
+    gel = as.integer(gels_of(x)),
     technical = rep(1, ncol(x)), sample = c(sources$sample %*% (loads == 1)),
     labels = columns$design[, columns$moves, drop = FALSE],
     contrasts = contrasts[columns$moves, , drop = FALSE],
@@ -44,20 +47,6 @@ components_problem <- function(fit) {
 # The formula's random effects, under names that no column of a design can
 # upset.
 random_sources <- function(random) sprintf("random%d", seq_along(random))
-
-# The effects in a formula's interactions are of interest even if no contrast
-# names them, so fixed gels must not take them up.
-crossed_effects <- function(fit, columns, dyes) {
-  if (!isTRUE(model_of(fit)$marginal)) {
-    return(NULL)
-  }
-  crossed <- grep(":", fit$terms, fixed = TRUE, value = TRUE)
-  wanted <- fit$terms %in% c(crossed, unlist(strsplit(crossed, ":"))) &
-    label_columns(fit)
-  effects <- pad_contrasts(fit$marginal[, wanted, drop = FALSE], columns$design)
-  design <- cbind(columns$design, dyes)
-  effects[, is_estimable(design, pad_contrasts(effects, design)), drop = FALSE]
-}
 
 # For each source of variance, indicators of the images that share an effect.
 variance_sources <- function(fit) {
@@ -121,29 +110,6 @@ components_estimable <- function(x, columns, sources, random) {
 
 pad_contrasts <- function(contrasts, design) {
   rbind(contrasts, matrix(0, ncol(design) - nrow(contrasts), ncol(contrasts)))
-}
-
-# Comparing only within gels assumes nothing about how gels differ, so it is
-# used wherever it costs little.
-compare_within_gels <- function(x, design, gels, contrasts) {
-  blocked <- cbind(design, gels)
-  seen <- !is.na(exprs(x))
-  alone <- (seen %*% gels)[, as.integer(gels_of(x)), drop = FALSE] == 1
-  samples <- seen & rep(!is_standard(x), each = nrow(x))
-  if (sum(alone & samples) > 0.1 * sum(samples) ||
-        !all(is_estimable(blocked, pad_contrasts(contrasts, blocked)))) {
-    return(FALSE)
-  }
-  efficiency <- unit_variances(design, contrasts) /
-    unit_variances(blocked, contrasts)
-  !anyNA(standard_of(x)) || min(efficiency) >= 0.85
-}
-
-# The variances of estimable contrasts, from independent values of variance one.
-unit_variances <- function(design, contrasts) {
-  factors <- qr(design)
-  kept <- pad_contrasts(contrasts, design)[factors$pivot, , drop = FALSE]
-  colSums(backsolve(qr.R(factors), kept, factors$rank, transpose = TRUE)^2)
 }
 
 # A component is `separable` if its trace in the residuals of `design` is unlike

@@ -15,6 +15,8 @@ split_grid <- function(varied) {
   grid[!grid$strong | sparse, , drop = FALSE]
 }
 
+axis_names <- function(grid) names(Filter(is.numeric, grid))
+
 # The more axes there are, the coarser each must be. Random effects keep the
 # finest steps, since a test between subjects rests on their variance.
 grid_axes <- function(sources) {
@@ -61,8 +63,8 @@ prior_covariates <- function(values, used) {
 # The SD of the penalty on each kind of parameter, in natural logs.
 penalty_sds <- c(
   # Of a split's weight: along one axis, its third differences, its change with
-  # a covariate, the product of two axes, and the weight of strong dye effects.
-  weight = 4, bend = 0.3, tilt = 1, twist = 0.3, strong = 1.5,
+  # a covariate, the product of two axes, and the weight of a rare kind.
+  weight = 4, bend = 0.3, tilt = 1, twist = 0.3, rare = 1.5,
   # Of the scale: its level, and its slopes on the shares and the covariates.
   scale = 10, slope = 0.5
 )
@@ -72,7 +74,9 @@ penalty_sds <- c(
 log_ratio_origin <- 1
 log_ratio_mean <- 1
 log_ratio_variance <- 3
-strong_dye_log_odds <- -3
+# A rare kind of spot, such as one with a strong dye effect, is expected to be
+# one in twenty.
+rare_log_odds <- -3
 
 # The prior's parameters come in blocks, for the splits' log weights and their
 # log scales. There are `covariates` covariates, the first a constant, and
@@ -98,17 +102,16 @@ prior_block <- function(features, covariates, penalty, mean = 0, on = 1) {
 
 # The log weights are smooth along each axis, and covariates tilt them.
 weight_blocks <- function(grid, covariates) {
-  axes <- as.matrix(grid[names(grid) != "strong"]) - log_ratio_origin
+  axes <- as.matrix(grid[axis_names(grid)]) - log_ratio_origin
   c(lapply(asplit(axes, 2), smooth_block, covariates), list(
     prior_block(axes, covariates, "tilt", on = seq_len(covariates)[-1]),
     if (ncol(axes) > 1) {
       pairs <- utils::combn(ncol(axes), 2)
       prior_block(axes[, pairs[1, ]] * axes[, pairs[2, ]], covariates, "twist")
-    },
-    if (any(grid$strong)) {
-      prior_block(1 * grid$strong, covariates, "strong", strong_dye_log_odds)
     }
-  ))
+  ), lapply(Filter(any, Filter(is.logical, grid)), function(kind) {
+    prior_block(1 * kind, covariates, "rare", rare_log_odds)
+  }))
 }
 
 smooth_block <- function(axis, covariates) {
@@ -125,7 +128,7 @@ smooth_block <- function(axis, covariates) {
 # The log scale is linear in the logs of the sources' shares of the variance,
 # and covariates shift it.
 scale_blocks <- function(grid, covariates, start) {
-  axes <- setdiff(names(grid), "strong")
+  axes <- axis_names(grid)
   varied <- c(if (length(axes) > 0) "technical", axes)
   shares <- log(split_variances(grid, FALSE, 1))[, varied, drop = FALSE]
   shares <- scale(shares, scale = FALSE)
@@ -157,6 +160,7 @@ prior_family <- function(grid, covariates, evidence) {
   }
   part <- rep(c("weights", "scales", "df"), c(vapply(maps, ncol, 0L), 1))
   list(
+    covariates = covariates, weights = maps$weights, scales = maps$scales,
     mean = mean, precision = precision,
     prior = function(theta) {
       list(
@@ -214,13 +218,16 @@ finish_prior <- function(start, grid, df, evidence_for) {
     best <- climb_prior(family, evidence_for(dye), best)
     if (abs(step) < 0.7) break
   }
-  prior <- family$prior(best$theta)
-  # The prior is only as sure as the other spots make it. Without this, p-values
-  # below 0.001 are twice too frequent in an experiment of 60 spots.
-  others <- sum(df) - max(df)
-  doubt <- length(best$theta) / max(others, 0.01)
+  list(prior = cautious_prior(family, best$theta, df), dye = dye)
+}
+
+# The prior is only as sure as the other spots make it. Without this, p-values
+# below 0.001 are twice too frequent in an experiment of 60 spots.
+cautious_prior <- function(family, theta, df) {
+  prior <- family$prior(theta)
+  doubt <- length(theta) / max(sum(df) - max(df), 0.01)
   prior$prior_df <- 1 / (1 / prior$prior_df + doubt)
-  list(prior = prior, dye = dye)
+  prior
 }
 
 # BFGS from `from$theta`, in coordinates that make the first curvature the

@@ -12,10 +12,7 @@ fit_components <- function(setup) {
   covariates <- prior_covariates(exprs(setup$data), spots$used)
   fitted <- start_prior(grid, covariates, evidence) |>
     finish_prior(grid, evidence$df, evidence_for)
-  setup$prior <- c(
-    list(splits = splits_for(fitted$dye)), fitted$prior,
-    list(changes = rep(1, sum(problem$estimable)))
-  )
+  setup$prior <- c(list(splits = splits_for(fitted$dye)), fitted$prior)
   setup$prior$changes <- change_variances(components_tests(problem, setup))
   tests <- c(components_tests(problem, setup), spots["constant"])
   components_fields(tests, problem, setup)
@@ -36,9 +33,11 @@ components_fields <- function(tests, problem, setup) {
 
 components_permuter <- function(fit) {
   problem <- refitted_problem(fit)
-  settings <- fit[c("prior", "min_df", "every_contrast")]
+  settings <- fit[intersect(
+    c("prior", "mishaps", "min_df", "every_contrast"), names(fit)
+  )]
   function(relabellings, sets) {
-    components_tests(problem, settings, relabellings, sets)
+    ask_kernel(problem, settings, relabellings = relabellings, sets = sets)
   }
 }
 
@@ -46,22 +45,56 @@ components_permuter <- function(fit) {
 with_splits <- function(problem, splits) {
   problem$splits <- splits
   problem$effects <- match(problem$sources, colnames(splits), nomatch = 0L)
+  problem$block_effects <- match(problem$block_sources, colnames(splits))
   problem
 }
 
-components_tests <- function(problem, fit, relabellings = integer(),
-                             sets = list()) {
+# The tests of the problem's contrasts, and then of its last `term` label
+# columns together. With `relabellings`, their tally instead.
+ask_kernel <- function(problem, fit, term = 0, relabellings = integer(),
+                       sets = list()) {
+  model <- function(mishaps, prior) {
+    list(with_splits(with_mishaps(problem, mishaps), prior$splits), prior)
+  }
+  models <- model(fit$mishaps, fit$prior)
+  adjusted <- fit$mishaps$adjusted
+  if (!is.null(adjusted)) {
+    mishaps <- utils::modifyList(fit$mishaps, adjusted)
+    models <- c(models, model(mishaps, adjusted$prior))
+  }
+  questions <- list(
+    contrasts = problem$contrasts, term = as.double(term),
+    changes = fit$prior$changes %||% rep(1, ncol(problem$contrasts) + (term > 0)),
+    share = adjusted_share
+  )
   kernel(rs_components_tests(
-    with_splits(problem, fit$prior$splits), fit$prior, fit$min_df,
-    fit$every_contrast, relabellings, sets
+    models, questions, fit$min_df, fit$every_contrast, relabellings, sets
   ))
+}
+
+# Matrices of spots by questions: the whole change's `estimates`, `se` and `df`,
+# the number of effects tested as `df1`, `p` and the `lods`. `adjusted` holds
+# the first three for the change less its share in the hidden factors.
+components_tests <- function(problem, fit, term = 0) {
+  out <- ask_kernel(problem, fit, term)
+  df1 <- array(1, dim(out$lods))
+  if (term > 0) df1[, ncol(df1)] <- out$term_df
+  df1[is.na(out$lods)] <- NA
+  tail <- function(size, test) {
+    stats::pf((size / test$se)^2, df1, test$df, lower.tail = FALSE)
+  }
+  p <- tail(out$whole$estimates, out$whole)
+  if (!is.null(fit$mishaps$adjusted)) {
+    second <- tail(out$agreed, out$adjusted)
+    p <- 1 / ((1 - adjusted_share) / p + adjusted_share / second)
+  }
+  c(out$whole, out[c("lods", "adjusted")], list(df1 = df1, p = p))
 }
 
 components_evidence <- function(problem, splits, used = TRUE) {
   out <- kernel(rs_components_evidence(with_splits(problem, splits)))
   out$df <- out$df * used
   out$counts <- tabulate(out$df)
-  out$keys <- spot_keys(problem$values)
   out
 }
 

@@ -1,142 +1,161 @@
-# What all spots share in the "robust" model, by stochastic EM: each round draws
-# every spot's specks and split from their posterior, and then improves the
-# images' weights, the hidden factors and the prior.
+# What all spots share in the "robust" model. This builds the problem, and the
+# core's `robust` module fits it. Nothing here depends on the contrasts.
 
-learning_rounds <- 4
 # Two gels cannot tell the dyes' variance from the samples'. Whatever went to
 # the dyes would be missing from the tests, so this is its ratio to the
 # technical variance there.
 unseen_dye_ratio <- 0.01
+# The cost grows with the square of the number of factors, and those beyond
+# this stay in the spots' own variances.
+max_factors <- 8
+# A pooled variance misleads where the smaller group is the noisier. So a spot
+# may have this many ordinary variances more, which is three times the SD, in
+# the conditions that have at most this share of the largest one's samples.
+small_conditions <- c(variance = 8, share = 2 / 3)
 
-# The `prior`, and the `noise` of the images. Where most spots changed, a factor
-# cannot be told from the change, and is better left in the spots' variances.
-learn_noise <- function(plain, setup, grid, used) {
-  learnt <- learn_with_factors(plain, setup, grid, used, max_factors)
-  tested <- setup$terms[rowSums(setup$contrasts != 0) > 0]
-  noise <- learnt$noise
-  sweeping <- intersect(tested, noise$sweeping)
-  if (ncol(noise$factors) > 0 && length(sweeping) > 0) {
-    dige_inform(c(
-      "Most spots differ by {.val {sweeping}}, so hidden factors could not be
-       told from that change, and none was taken out.",
-      i = "That is sound if you expect so wide a change. If not, check that the
-           groups were prepared and run alike."
-    ), "sweeping")
-    learnt <- learn_with_factors(plain, setup, grid, used, 0)
-  }
-  learnt
-}
+# Factors move some spots hardly at all, and others far more than most: these
+# are the variances of their loadings, beside the usual one.
+loading_kinds <- c(aloof = 0.1, swayed = 10)
 
-learn_with_factors <- function(plain, setup, grid, used, most) {
-  images <- ncol(plain$values)
-  splits_for <- function(dye) {
-    if (!plain$separable[["dye"]]) dye <- unseen_dye_ratio
-    robust_splits(grid, plain$within_gels, dye)
+# The `prior` and the `mishaps`, and from the kernel each value's `probability` of
+# being a speck, its `misses`, and the `rounds` until it `converged`.
+learn_model <- function(problem, fit) {
+  small <- if ("small" %in% problem$block_sources) "noisier"
+  grid <- with_kinds(split_grid(problem$varied), small)
+  splits <- robust_splits(grid, problem)
+  problem <- with_splits(with_term_bases(problem, fit), splits)
+  spots <- informative_spots(problem, splits[1, , drop = FALSE])
+  evidence <- components_evidence(problem, splits, spots$used)
+  covariates <- prior_covariates(kept_values(fit), spots$used)
+  families <- lapply(list(grid, with_kinds(grid, names(loading_kinds))), \(on) {
+    rows <- rep_len(seq_len(nrow(grid)), nrow(on))
+    evidence$squares <- evidence$squares[, rows, drop = FALSE]
+    family <- prior_family(on, covariates, evidence)
+    c(family, list(splits = robust_splits(on, problem)))
+  })
+  conditions <- as.integer(in_order(paste(fit$data$condition)))
+  found <- kernel(rs_robust_fit(c(problem, first_directions(problem), list(
+    ordinary = 1 * match("factor", colnames(splits)), used = 1 * spots$used,
+    dyes_show = 1 * problem$separable[["dye"]],
+    conditions = conditions, standards = as.integer(is_standard(fit$data))
+  )), families[[1]], families[[2]]))
+  warn_unless_converged(found)
+  as_model <- function(fitted, family) {
+    family$splits[, "dye"] <- family$splits[, "dye"] * found$dye
+    prior <- cautious_prior(family, fitted$theta, evidence$df)
+    c(fitted[c("technical", "sample")], list(
+      repeated = fitted$repeated[conditions],
+      prior = c(family["splits"], prior)
+    ))
   }
-  state <- list(
-    plain = plain, used = used, most_factors = most,
-    splits = splits_for(first_dye_ratio),
-    specks = first_speck_prior, noise = list(
-      technical = rep(1, images), sample = rep(1, images),
-      factors = matrix(0, images, 0)
-    )
+  whole <- as_model(found$whole, families[[1]])
+  mishaps <- c(whole[1:3], found[c("extra", "doubt", "speck_chance")])
+  if (!is.null(found$adjusted)) {
+    mishaps$adjusted <- c(as_model(found$adjusted, families[[2]]), found["factors"])
+  }
+  c(
+    list(prior = whole$prior, mishaps = mishaps), spots["constant"],
+    found[c("probability", "misses", "rounds", "converged")]
   )
-  covariates <- prior_covariates(kept_values(setup), used)
-  afresh <- function(state) start_prior(grid, covariates, evidence_in(state))
-  # Specks mislead the first prior too much for it to be built on.
-  state$start <- afresh(state)
-  state <- with_drawn_specks(state)
-  state$start <- afresh(state)
-  for (round in seq_len(learning_rounds)) {
-    # In the first round, a noisy image would pass for a factor.
-    state <- learning_round(state, setup$data, seek_factors = round > 1)
+}
+
+warn_unless_converged <- function(found) {
+  if (!found$converged) {
+    dige_warn(c(
+      "The model did not converge in {found$rounds} rounds.",
+      i = "Its p-values are approximate. Compare them with those of
+           {.code model = \"components\"}."
+    ), "convergence")
   }
-  evidence_for <- function(dye) evidence_in(state, splits_for(dye))
-  fitted <- finish_prior(state$start, grid, evidence_in(state)$df, evidence_for)
-  prior <- c(list(splits = splits_for(fitted$dye)), fitted$prior, state$specks)
-  drawn <- draw_variances(prior, evidence_for(fitted$dye))
-  noise <- c(
-    state$noise[c("technical", "sample")], state["unevenness"],
-    list(spots = sum(used)),
-    align_with_labels(problem_in(state), prior, setup, drawn)
-  )
-  list(prior = with_sparse_loadings(prior, noise$factors), noise = noise)
 }
 
-problem_in <- function(state) with_noise(state$plain, state$noise)
-
-evidence_in <- function(state, splits = state$splits) {
-  components_evidence(problem_in(state), splits, state$used)
+# The problem with a block for each sample of a small condition.
+with_small_conditions <- function(problem, fit) {
+  samples <- variance_sources(fit)$sample
+  condition <- as.character(fit$data$condition)[max.col(t(samples), "first")]
+  sizes <- table(condition)[condition]
+  small <- which(sizes <= small_conditions[["share"]] * max(sizes))
+  problem$blocks <- cbind(problem$blocks, samples[, small, drop = FALSE])
+  problem$block_sources <- c(problem$block_sources, rep("small", length(small)))
+  problem$multiples <- rep(1, length(problem$block_sources))
+  problem
 }
 
-prior_in <- function(state) {
-  fitted <- state$start$family$prior(state$start$best$theta)
-  c(state["splits"], fitted, state$specks)
+# The grid, and then again for each of some rare `kinds` of spot, which a column
+# marks.
+with_kinds <- function(grid, kinds) {
+  kind <- rep(c("", kinds), each = nrow(grid))
+  grid <- grid[rep_len(seq_len(nrow(grid)), length(kind)), , drop = FALSE]
+  grid[kinds] <- lapply(kinds, `==`, kind)
+  grid
 }
 
-with_drawn_specks <- function(state) {
-  found <- speck_search(without_questions(problem_in(state)), prior_in(state))
-  state$plain$extra <- found$drawn
-  state$probability <- found$probability
-  state
-}
-
-learning_round <- function(state, x, seek_factors) {
-  state <- with_drawn_specks(state)
-  for (step in c("specks", "factors")) {
-    drawn <- draw_variances(prior_in(state), evidence_in(state))
-    if (step == "factors" && seek_factors) {
-      spectrum <- residual_spectrum(state$plain, state$noise, drawn)
-      state$noise$factors <- hidden_factors(spectrum, state$most_factors)
-      state$unevenness <- unevenness(spectrum)
-    }
-    fitted <- drawn_residuals(problem_in(state), drawn, image_moments(drawn))
-    if (step == "specks") state$specks <- speck_prior(state, fitted, drawn)
-    state$noise <- reweigh_images(state$noise, fitted, drawn, state$plain, x)
+# Specks, changes and the loadings on a `factor` are measured in ordinary
+# variances: those of a value within its gel.
+robust_splits <- function(grid, problem) {
+  dye <- if (problem$separable[["dye"]]) first_dye_ratio else unseen_dye_ratio
+  splits <- split_variances(grid, problem$within_gels, dye)
+  # The kernel takes no variance of zero.
+  none <- .Machine$double.eps
+  if (!problem$varied[["sample"]]) splits[, "sample"] <- none
+  ordinary <- splits[, "technical"] + splits[, "sample"]
+  splits[, "dye"] <- splits[, "dye"] / splits[, "technical"] * ordinary
+  marked <- function(kind, multiple, otherwise) {
+    ifelse(grid[[kind]] %||% FALSE, multiple, otherwise)
   }
-  state$start$best <- climb_prior(
-    state$start$family, evidence_in(state), state$start$best
+  loading <- Reduce(`*`, Map(marked, names(loading_kinds), loading_kinds, 1))
+  small <- marked("noisier", small_conditions[["variance"]], none)
+  cbind(splits, factor = ordinary * loading, small = ordinary * small)
+}
+
+# The problem with labels that depend neither on the contrasts nor on the coding
+# of the formula: for each term, orthogonal columns whose coefficients are as
+# large as the difference of two equal groups. `terms` numbers each column's term.
+with_term_bases <- function(problem, fit) {
+  standard <- is_standard(fit$data)
+  labelled <- label_columns(fit)
+  fixed <- cbind(1, standard, fit$design[, !labelled, drop = FALSE])
+  fixed <- span_beyond(fixed, if (problem$within_gels) dummies(problem$gel))
+  bases <- lapply(unique(fit$terms[labelled]), function(term) {
+    within <- vapply(fit$terms, function(other) contains_term(term, other), NA)
+    span_beyond(
+      fit$design[, fit$terms == term, drop = FALSE],
+      cbind(1, standard, fit$design[, within | !labelled, drop = FALSE])
+    ) * sqrt(sum(!standard)) / 2
+  })
+  dyes <- problem$nuisance[, problem$sources == "dye", drop = FALSE]
+  bases <- Filter(length, bases)
+  if (length(bases) == 0) bases <- list(matrix(0, nrow(dyes)))
+  problem[c("nuisance", "sources")] <- nuisance_columns(
+    list(fixed = fixed, dye = dyes)
   )
-  state
+  problem$labels <- do.call(cbind, bases)
+  problem$values <- problem$values - rowMeans(problem$values, na.rm = TRUE)
+  problem$terms <- rep(seq_along(bases), vapply(bases, ncol, 0L))
+  problem
 }
 
-# Evenly spread numbers from 0 to 1, in place of random ones. They follow the
-# order of `keys`, so that the order of the spots does not matter.
-even_draws <- function(keys, step) {
-  (rank(keys, ties.method = "min") * step) %% 1
+# Orthonormal columns for what `columns` span beyond `others`.
+span_beyond <- function(columns, others) {
+  both <- qr(cbind(0, others, columns))
+  kept <- which(both$pivot[seq_len(both$rank)] > ncol(cbind(0, others)))
+  qr.qy(both, diag(1, nrow(columns), both$rank)[, kept, drop = FALSE])
 }
 
-# What orders the spots for even_draws(). It is the same whatever the order of
-# the images or the coding of the formula.
-spot_keys <- function(values) signif(rowSums(values^2, na.rm = TRUE), 8)
-
-# For each spot, a `split` drawn from its posterior, that split's `variances`,
-# and the `precision` expected of its scale. A spot that is not `used` has none.
-draw_variances <- function(prior, evidence) {
-  before <- prior$prior_df * exp(tcrossprod(prior$covariates, prior$scales))
-  after <- before + evidence$squares
-  df <- c(evidence$df) + prior$prior_df
-  log_weights <- tcrossprod(prior$covariates, prior$weights) -
-    (evidence$log_det + df * log(after) - prior$prior_df * log(before)) / 2
-  spots <- seq_along(df)
-  top <- log_weights[cbind(spots, max.col(log_weights, "first"))]
-  reached <- exp(log_weights - top) %*% upper.tri(diag(ncol(after)), TRUE)
-  draws <- even_draws(evidence$keys, sqrt(2)) * reached[, ncol(after)]
-  split <- pmin(1L + as.integer(rowSums(reached < draws)), ncol(after))
-  used <- c(evidence$df) > 0
-  variances <- prior$splits[split, c("technical", "sample"), drop = FALSE]
+# Where the search for factors starts: waves over the images, taken in an order
+# that their values set. The residuals must keep more dimensions than the
+# factors take, or a factor could not be told from a noisy image.
+first_directions <- function(problem) {
+  fixed <- cbind(
+    problem$nuisance[, problem$sources == "fixed", drop = FALSE],
+    if (problem$within_gels) dummies(problem$gel)
+  )
+  others <- cbind(fixed, problem$nuisance, problem$labels)
+  count <- min(max_factors, max(nrow(others) - qr(others)$rank - 1, 0) %/% 2)
+  place <- rank(colSums(problem$values^2, na.rm = TRUE), ties.method = "first")
+  waves <- cos(outer(place^2, sqrt(seq_len(count) + 0.5)))
   list(
-    splits = prior$splits, split = split, variances = variances * used,
-    ordinary = rowSums(variances) * used, used = used,
-    precision = ifelse(used, df / after[cbind(spots, split)], 0)
+    directions = span_beyond(waves, others),
+    dimensions = as.double(nrow(fixed) - qr(cbind(0, fixed))$rank)
   )
-}
-
-# With P the matrix that turns a spot's values into weighted residuals:
-# `residuals` P y, `precisions` diag(P), and for each column of `weights` the
-# weighted sum of P over spots, as `expected`.
-drawn_residuals <- function(problem, drawn, weights = matrix(0, 0, 0)) {
-  kernel(rs_chosen_residuals(
-    with_splits(problem, drawn$splits), drawn$split, weights
-  ))
 }

@@ -1,24 +1,17 @@
 # What the "robust" model did, as tables and messages for the user.
 
-# A value is listed if it is at least this likely to be a speck.
-listed_probability <- 0.5
-# An image of less weight is named, and so is a greater spread of statistics.
+# A value is listed if it is at least this likely to be a speck. Below that,
+# many are the sound values of variable spots.
+listed_probability <- 0.75
+# An image of less weight is named.
 noted_weight <- 0.5
-noted_spread <- 1.3
 
-outlier_table <- function(found, problem, fit) {
+outlier_table <- function(found, fit) {
   x <- fit$data
   values <- exprs(x)
-  listed <- which(found$probability >= listed_probability & !is.na(values))
-  problem$extra <- (found$probability >= listed_probability) *
-    fit$prior$speck_size^2
-  typical <- list(
-    splits = fit$prior$splits,
-    split = rep(which.max(split_shares(fit$prior)), nrow(values))
-  )
-  fitted <- drawn_residuals(problem, typical)
+  listed <- which(found$probability >= listed_probability)
   # What the spot's other values predict.
-  expected <- values - fitted$residuals / fitted$precisions
+  expected <- values - found$misses
   aside <- fit$set_aside
   if (nrow(aside) > 0) {
     expected[aside$cell] <- condition_medians(kept_values(fit), x)[aside$cell]
@@ -38,17 +31,40 @@ outlier_table <- function(found, problem, fit) {
 # image's.
 image_table <- function(problem, fit) {
   x <- fit$data
-  typical <- exp(split_shares(fit$prior) %*% log(fit$prior$splits[, 1:2]))
-  biological <- typical[2] * rowSums(problem$samples)
-  weight <- (typical[1] + biological) /
-    (typical[1] * fit$noise$technical + biological * fit$noise$sample)
-  scores <- fit$noise$factors
-  colnames(scores) <- sprintf("factor_%d", seq_len(ncol(scores)))
+  noise <- fit$mishaps$adjusted %||% c(fit$mishaps, fit["prior"])
+  typical <- exp(split_shares(noise$prior) %*% log(noise$prior$splits[, 1:2]))
+  sampled <- rowSums(problem$samples)
+  sample <- noise$sample + (sampled - problem$sample) * noise$repeated
+  weight <- (typical[1] + typical[2] * sampled) /
+    (typical[1] * noise$technical + typical[2] * sample)
   data.frame(
     pData(x)[design_columns],
     weight = weight / stats::ave(weight, is_standard(x), FUN = stats::median),
-    scores, row.names = NULL
+    row.names = NULL
   )
+}
+
+# A factor is listed if it adds this share to an ordinary value's variance.
+listed_variance <- 0.02
+
+# The images' scores, on the principal axes of what the formula leaves of the
+# factors. One that lies wholly along the formula is a change, and not listed.
+factor_scores <- function(problem, fit) {
+  factors <- fit$mishaps$adjusted$factors %||% matrix(0, ncol(fit$data), 1)
+  left <- qr.resid(qr(cbind(staying_columns(problem), problem$labels)), factors)
+  axes <- svd(left, nu = 0)
+  listed <- axes$d^2 / sum(!is_standard(fit$data)) >= listed_variance
+  scores <- factors %*% axes$v[, listed, drop = FALSE]
+  variances <- apply(scores[!is_standard(fit$data), , drop = FALSE], 2, stats::var)
+  scores <- scores[, order(-as.double(variances)), drop = FALSE]
+  extreme <- vapply(asplit(scores, 2), function(own) own[which.max(abs(own))], 0)
+  colnames(scores) <- sprintf("factor_%d", seq_len(sum(listed)))
+  scores * rep(sign(extreme), each = nrow(scores))
+}
+
+# The columns that no relabelling moves, and whose effects are never tested.
+staying_columns <- function(problem) {
+  cbind(0, problem$nuisance, if (problem$within_gels) dummies(problem$gel))
 }
 
 # A column is named if it explains this share of a factor's variance, and all
@@ -56,11 +72,9 @@ image_table <- function(problem, fit) {
 followed_share <- 0.4
 followed_p <- 0.01
 
-factor_table <- function(fit) {
-  x <- fit$data
-  samples <- !is_standard(x)
-  scores <- fit$noise$factors[samples, , drop = FALSE]
-  design <- pData(x)[samples, setdiff(names(pData(x)), c("image", "sample"))]
+factor_table <- function(scores, fit) {
+  design <- sample_design(fit$data)
+  scores <- scores[!is_standard(fit$data), , drop = FALSE]
   variances <- apply(scores, 2, stats::var)
   data.frame(
     factor = sprintf("factor_%d", seq_len(ncol(scores))),
@@ -69,6 +83,10 @@ factor_table <- function(fit) {
       followed_column(scores[, factor], design)
     }, "")
   )
+}
+
+sample_design <- function(x) {
+  pData(x)[!is_standard(x), setdiff(names(pData(x)), c("image", "sample"))]
 }
 
 followed_column <- function(scores, design) {
@@ -116,27 +134,4 @@ mishap_phrases <- function(fit) {
       )
     }
   )
-}
-
-# `reading` is the calibration() of `contrasts`.
-report_spread <- function(reading, contrasts) {
-  counted <- reading$counted > noted_spread
-  seen <- reading$seen > noted_spread & !counted
-  if (any(counted)) {
-    dige_inform(c(
-      "Most spots differ {signif(max(reading$counted), 2)} times as much in
-       {.val {first_few(contrasts[counted])}} as their noise explains, so a
-       change had to be that much clearer to count.",
-      i = "An unrecorded factor can do that. If most spots really changed, use
-           {.code model = \"components\"}."
-    ), "spread")
-  }
-  if (any(seen)) {
-    dige_inform(c(
-      "Most spots differ {signif(max(reading$seen), 2)} times as much in
-       {.val {first_few(contrasts[seen])}} as their noise explains.",
-      i = "Many weak changes do that, but so can chance among so few samples,
-           and much of the list is then false. Confirm it on more samples."
-    ), "few_replicates")
-  }
 }

@@ -6,9 +6,6 @@ has_terms <- function(fit) {
   isTRUE(model_of(fit)$mixed) && !is.null(fit$marginal)
 }
 
-# The prior of a model that knows no specks.
-no_specks <- list(speck_chance = 1e-200, speck_size = 1)
-
 # The matrices f, df1, df2 and p, of spots by terms.
 term_tests <- function(fit) {
   problem <- refitted_problem(fit)
@@ -25,7 +22,6 @@ term_tests <- function(fit) {
     test_beside <- function(kept) {
       columns <- c(which(kept & !own), which(own))
       problem$labels <- labels[, columns, drop = FALSE]
-      problem$contrasts <- matrix(0, length(columns), 0)
       term_test(problem, fit, sum(own))
     }
     test <- test_beside(TRUE)
@@ -38,12 +34,13 @@ term_tests <- function(fit) {
     test
   })
   fields <- c("f", "df1", "df2", "p")
-  lapply(stats::setNames(fields, fields), function(field) {
+  tests <- lapply(stats::setNames(fields, fields), function(field) {
     matrix(
       as.double(unlist(lapply(tests, `[[`, field))), nrow(fit$lods),
       dimnames = list(rownames(fit$lods), terms)
     )
   })
+  if (is_former_robust(fit)) with_former_spread(tests, fit) else tests
 }
 
 # Which of `terms` are interactions of `term` with something more.
@@ -54,27 +51,17 @@ contains_term <- function(terms, term) {
 
 # Tests the last `size` label columns, given all the others.
 term_test <- function(problem, fit, size) {
-  prior <- utils::modifyList(no_specks, fit$prior)
   # One column is tested as a contrast, so that it agrees with the results.
   last <- ncol(problem$labels)
   problem$contrasts <- diag(last)[, last[size == 1], drop = FALSE]
-  found <- speck_search(problem, prior, if (size > 1) size else 0)
-  se <- if (size == 1) tests_from_search(found, fit)$se else found$se
-  f <- (found$estimates / se)^2
-  if (size > 1) {
-    exact <- stats::qf(found$p, found$effects, found$df, lower.tail = FALSE)
-    f <- ifelse(found$p > smallest_exact_p, exact, f)
-  }
-  f[found$residual_df < fit$min_df] <- NA
-  df1 <- replace(found$effects, is.na(f), NA)
-  df2 <- replace(found$df, is.na(f), NA)
-  if (!is.null(fit$noise)) {
-    reading <- calibration(list(f = f, df1 = df1, df2 = df2, se = se), fit)
-    f <- f / reading$inflation^2
-    df2 <- reading$df
-  }
-  p <- stats::pf(f, df1, df2, lower.tail = FALSE)
-  list(f = f, df1 = df1, df2 = df2, p = p)
+  fit$prior$changes <- NULL
+  fit$every_contrast <- FALSE
+  test <- components_tests(problem, fit, if (size > 1) size else 0)
+  tested <- test$df1 / test$df1
+  list(
+    f = (test$estimates / test$se)^2 * tested, df1 = test$df1,
+    df2 = test$df * tested, p = test$p
+  )
 }
 
 # The column of times in the formula, or NULL.

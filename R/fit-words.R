@@ -35,14 +35,24 @@ robust_words <- function(fit) {
     components_words(fit),
     paste0(
       "Each image was weighted by its precision, as estimated from all spots,",
-      " and each test was averaged over which of the spot's values were",
+      if (is_former_robust(fit)) {
+        " and each test was averaged over which of the spot's values were"
+      } else {
+        " and single values by the probability that they were not"
+      },
       " outliers",
       if (specks > 0) paste0(" (probably ", specks, " in all)"), "."
     ),
     if (matches > 0) {
       paste(count_of(matches, "value"), "were left out as wrongly matched.")
     },
-    if (factors > 0) {
+    if (!is.null(fit[["mishaps"]]$adjusted)) {
+      paste0(
+        "Fold changes were not adjusted for latent factors. A second test that",
+        " was adjusted for them had a weight of ", adjusted_share,
+        " in the harmonic mean of the two p-values."
+      )
+    } else if (factors > 0) {
       paste0(
         "The model included ", count_of(factors, "latent factor"),
         ", estimated from the residuals."

@@ -17,10 +17,11 @@
 #' | a wild value, as from dust | counts it for less | [dige_outliers()] |
 #' | a spot wrongly matched on one gel | ignores it there | the same |
 #' | a noisy image or condition | gives it less weight | `fit$images` |
-#' | an unrecorded factor, such as a batch | adjusts for it | `fit$factors` |
+#' | an unrecorded factor, such as a batch | also tests without it | `fit$factors` |
 #' | a spot absent from one condition | tests the absence | `"only in"` notes |
 #'
-#' [dige_fit-mathematics] has the equations.
+#' A fold change is always the whole change: a hidden factor may add evidence
+#' for it, but is never taken out. [dige_fit-mathematics] has the equations.
 #'
 #' @section Formula:
 #' `formula` may use any column of the design.
@@ -119,8 +120,9 @@
 #'     score on each hidden factor;
 #'   * `factors`: each hidden factor's `share` of the variance between images,
 #'     and the column of the design that it `follows`, if any;
-#'   * `spread`: how many times larger a t-statistic had to be, in each
-#'     contrast, because the spots move together.
+#'   * `follows_factor`, of spots by contrasts, as in [dige_results()];
+#'   * `converged`, and the number of `rounds` that the fit took;
+#'   * `spread`: 1 for each contrast, as no standard error is widened.
 #' @eval references_to("kultima", "smyth")
 #' @examples
 #' x <- dige_normalize(simulate_dige(n_spots = 300))
@@ -162,6 +164,7 @@ dige_fit <- function(x, formula = ~condition, contrasts = NULL, model = "auto",
   setup <- list(
     data = x, model = model, formula = rows$formula, design = rows$design,
     terms = rows$terms, marginal = rows$marginal,
+    means = rows$symbols[, seq_along(rows$conditions), drop = FALSE],
     random = check_random(rows$random, model), contrasts = contrasts,
     slopes = slope_variables(contrasts, rows), own_formula = own_formula,
     min_df = min_df, correlation = correlation,
@@ -212,15 +215,18 @@ finish_fit <- function(fit) {
   untested <- is.na(fit$lods)
   fit$t <- fit$log2_fc / fit$se
   fit$bound <- fit$bound %||% array(FALSE, dim(untested))
-  fit$p <- replace(
-    2 * stats::pt(-abs(fit$t), fit$df), fit$bound, fit$absence_p
-  )
+  p <- fit[["p"]] %||% (2 * stats::pt(-abs(fit$t), fit$df))
+  fit$p <- replace(p, fit$bound, fit$absence_p)
   fit$absence_p <- NULL
   labels <- list(rownames(exprs(fit$data)), colnames(fit$contrasts))
   for (field in c("log2_fc", "se", "t", "df", "p", "lods")) {
     fit[[field]][untested] <- NA
     dimnames(fit[[field]]) <- labels
   }
+  fit$follows_factor <- replace(
+    fit$follows_factor %||% array(NA, dim(untested)), untested | fit$bound, NA
+  )
+  dimnames(fit$follows_factor) <- labels
   dimnames(fit$note) <- dimnames(fit$bound) <- labels
   fit$note[rowSums(!is.na(exprs(fit$data))) == 0, ] <- "no values"
   reasons <- untested_reasons(fit)

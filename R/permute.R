@@ -9,9 +9,10 @@
 #' covariates. Only gels with the same dyes, and the standard on the same dye,
 #' exchange labels. The choice of spots to test and the lods are redone each
 #' time. The published models refit their variance prior too, and keep the
-#' correlation within gels. The default model keeps its prior, image weights and
-#' hidden factors, and looks for specks once, without the labels. A spot that is
-#' absent from one side has no FDR*, and no part in a set.
+#' correlation within gels. The default model keeps its priors, its weights of
+#' images and values, and its hidden factors; under the real labels, that gives
+#' the lods in the results. A spot that is absent from one side has no FDR*, and
+#' no part in a set.
 #'
 #' If the formula has a random effect, subjects take the place of gels: each
 #' takes the labels of another with as many samples, and its samples are

@@ -115,16 +115,6 @@ contrast_errors <- function(design, conditions, pairs, sd) {
   data.frame(se = sqrt(variance), df = df)
 }
 
-# Of a symmetric matrix whose rows may differ greatly in scale.
-pseudo_inverse <- function(information) {
-  size <- diag(information)
-  scale <- ifelse(size > 1e-20 * max(size), 1 / sqrt(size), 0)
-  spectrum <- eigen(information * outer(scale, scale), symmetric = TRUE)
-  inverse <- ifelse(spectrum$values > 1e-9, 1 / spectrum$values, 0)
-  vectors <- spectrum$vectors * scale
-  vectors %*% (inverse * t(vectors))
-}
-
 # Solves E(r'V[k]r) = sum over l of variance[l] tr(P V[k] P V[l]), summed over
 # spots, where r = Py are a spot's least squares residuals.
 pilot_sd <- function(pilot, assumed) {

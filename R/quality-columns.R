@@ -6,9 +6,6 @@ condition_words <- c(
   "status", "class", "label", "description", "colour", "color"
 )
 
-# Columns that never do.
-batch_words <- c("batch", "run", "date", "day", "operator", "scanner", "lot")
-
 # The share of the variation within conditions that is too much to leave out.
 much_variation <- 0.2
 

@@ -66,8 +66,8 @@ factors_card <- function(factors) {
     element("h3", "Do many spots move together?"),
     hint(
       "A hidden factor moves many spots together, as a batch or a contaminant ",
-      "does. The tests allow for these. If one follows a column of the ",
-      "design, consider adding that column to the formula."
+      "does. If one follows a column of the design, consider adding that ",
+      "column to the formula."
     ),
     html_table(data.frame(
       "Hidden factor" = as.character(seq_len(nrow(factors))),

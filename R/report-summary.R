@@ -8,6 +8,7 @@ summary_section <- function(parts, quality, rule) {
       "h1", answer$headline %||% "Quality checks only: no spot was tested"
     ),
     hint(paste(c(size_sentence(parts$data), answer$rule), collapse = " ")),
+    elements("p", answer$patterns),
     verdict_card(verdict_of(quality, parts$fit)),
     if (!is.null(answer)) comparison_cards(answer$counts),
     element("noscript", hint("The figures and the table need JavaScript."))
@@ -22,7 +23,8 @@ size_sentence <- function(x) {
   )
 }
 
-# The `headline`, the `rule` behind it, and the `counts` of each contrast.
+# The `headline`, the `rule` behind it, the `counts` of each contrast, and the
+# `patterns` among the changed spots.
 answer_of <- function(parts, rule) {
   results <- chosen_results(parts$results, NULL)
   calls <- change_calls(results, rule)
@@ -52,7 +54,7 @@ answer_of <- function(parts, rule) {
       },
       terms_sentence(parts$terms, rule)
     ),
-    counts = counts
+    counts = counts, patterns = pattern_sentences(parts$fit, results, calls)
   )
 }
 
@@ -130,6 +132,8 @@ verdict_of <- function(quality, fit) {
       "more of these spots may be false than the stated rate. Use them as a ",
       "ranking."
     )
+  }, former_model_advice(fit), if (isFALSE(fit[["converged"]])) {
+    "The model did not converge, so its p-values are approximate."
   })
   mishaps <- mishap_phrases(fit)
   list(

@@ -32,7 +32,7 @@ summary_sheet <- function(parts, rule, sheets) {
   list(
     data.frame(answer$counts, sheet = sheets),
     prose(
-      answer$headline, size_sentence(parts$data), answer$rule,
+      answer$headline, size_sentence(parts$data), answer$rule, answer$patterns,
       unusable_fdr_star(parts$permutation)
     ),
     prose(

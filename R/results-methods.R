@@ -16,7 +16,8 @@
 #'   [dige_results()] and [plot_volcano()]. The others take none.
 #' @return `summary()` gives a data frame with a row per `contrast`: the spots
 #'   `tested`, those `up` and `down`, and how many of those were `absent` from
-#'   one side.
+#'   one side. If many of them move as one pattern, printing it says so; see
+#'   [dige_results()].
 #' @examples
 #' fit <- dige_fit(dige_normalize(simulate_dige(n_spots = 300)))
 #' summary(fit)
@@ -37,14 +38,27 @@ coef.dige_fit <- function(object, ...) {
 #' @export
 summary.dige_fit <- function(object, fdr = 0.05, min_fold = 1, ...) {
   check_no_dots(...)
-  results <- chosen_results(parts_with_results(object)$results, NULL)
+  parts <- parts_with_results(object)
+  results <- chosen_results(parts$results, NULL)
   calls <- change_calls(results, check_rule(fdr, min_fold))
   count <- function(rows) as.vector(table(results$contrast[rows]))
-  data.frame(
+  counts <- data.frame(
     contrast = levels(results$contrast), tested = count(!is.na(results$p)),
     up = count(calls > 0), down = count(calls < 0),
     absent = count(calls != 0 & is.na(results$se))
   )
+  patterns <- pattern_sentences(parts$fit, results, calls)
+  if (is.null(patterns)) {
+    return(counts)
+  }
+  structure(counts, patterns = patterns, class = c("dige_summary", "data.frame"))
+}
+
+#' @export
+print.dige_summary <- function(x, ...) {
+  NextMethod()
+  writeLines(strwrap(attr(x, "patterns")))
+  invisible(x)
 }
 
 #' @rdname dige_fit-methods
@@ -92,10 +106,15 @@ print.dige_fit <- function(x, ...) {
     `typical SD` = if (!is.null(x$sd)) {
       toString(paste(names(x$sd), signif(x$sd, 2)))
     },
+    converged = if (!is.null(x$converged)) {
+      paste(if (x$converged) "in" else "NOT in", x$rounds, "rounds")
+    },
     `allowed for` = listed(mishap_phrases(x)),
     slopes = listed(sprintf("per unit of %s", slopes))
   )
   counts <- summary(x)
+  remarks <- c(attr(counts, "patterns"), former_model_advice(x))
+  counts <- as.data.frame(counts)
   cat(
     "Changed at a false discovery rate of 5%",
     if (nrow(counts) > 1) " over all contrasts", ":\n", sep = ""
@@ -103,6 +122,7 @@ print.dige_fit <- function(x, ...) {
   if (all(counts$absent == 0)) counts$absent <- NULL
   names(counts) <- sub("absent", "of which absent", names(counts))
   print(`rownames<-`(counts[-1], counts$contrast))
+  writeLines(strwrap(remarks))
   if (has_terms(x) && any(grepl(":", x$terms, fixed = TRUE))) {
     cat("dige_terms() tests each term of the formula, with the interactions.\n")
   }

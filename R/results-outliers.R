@@ -10,8 +10,8 @@
 #'
 #' @param x The result of [dige_fit()], [dige_permute()] or [dige_analyze()],
 #'   with the default model.
-#' @return A data frame with a row for each value that is more likely wrong than
-#'   not: `spot`, `image`, the log2 `value`, the value `expected` from the
+#' @return A data frame with a row for each value that is at least 75% likely to
+#'   be wrong: `spot`, `image`, the log2 `value`, the value `expected` from the
 #'   spot's others, the `probability` that it is wrong, and its `kind`,
 #'   `"speck"` or `"wrong match"`.
 #' @examples

@@ -9,6 +9,9 @@
 #' interacts with, and is taken at the mean of a number. These are the tests of
 #' type III, and they do not depend on the order of levels.
 #'
+#' In the default model, `f` tests the whole effect, and hidden factors may add
+#' to the evidence in `p`, as they do for a contrast.
+#'
 #' A spot that has no value in some group is tested on the groups that it has,
 #' with a smaller `df1`. If that leaves a main effect without an average, it is
 #' tested without its interactions. A spot's absence is tested by

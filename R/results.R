@@ -10,6 +10,19 @@
 #' taken over the spots. `fdr_overall` is the larger of that rate and `fdr`.
 #' With one contrast, the two columns are the same.
 #'
+#' @section How much of a list is one finding:
+#' Samples differ in patterns: sets of spots that rise and fall together, even
+#' within a group. If a pattern also differs between the groups, all its spots
+#' change at once. That may be the treatment, a batch, or the luck of which
+#' samples fell into which group, and the data cannot say which. So those spots
+#' stay on the list, and are marked `follows_factor`: the pattern accounts for
+#' most of the change, and what it leaves is not significant at 5%.
+#'
+#' If they make up a fifth of a list, printing the fit says so, as do the report
+#' and the workbook. They name the column of the design that the pattern
+#' follows, if any, and say how often relabelling the samples gives a pattern so
+#' large. Count those spots as one finding, and doubt it if that is often.
+#'
 #' @param x The result of [dige_fit()], [dige_permute()] or [dige_analyze()].
 #' @param level The confidence level of the intervals.
 #' @return A data frame with one row per spot and contrast, in the order of the
@@ -18,7 +31,8 @@
 #'   * `log2_fc`, with its interval `ci_low` to `ci_high` and its error `se`;
 #'   * `fold_change`, signed: 2 is a doubling and -2 a halving;
 #'   * `t`, `df`, `p`, and `fdr`, the Benjamini-Hochberg rate within the
-#'     contrast;
+#'     contrast. In the default model, hidden factors can make `p` smaller than
+#'     `t` and the interval imply; see [dige_fit-mathematics];
 #'   * `lods`, the log odds that the spot changed;
 #'   * `n_gels`, the number of gels on which a sample has the spot;
 #'   * from a permutation, `fdr_star`: the FDR* at the spot's own lods, which as
@@ -35,6 +49,9 @@
 #'     log2 values themselves. Specks count, but not the absurd values and wrong
 #'     matches that the model left out. A slope or an interaction has no sides;
 #'   * `unit`: for a slope, what the change is per;
+#'   * `follows_factor`: `TRUE` if the spot's change is no more than its share
+#'     in a pattern of many spots; see below. NA for an absent spot, and in the
+#'     models other than the default;
 #'   * the other columns of the spot table.
 #' @eval references_to("benjamini", "simes")
 #' @examples
@@ -69,6 +86,7 @@ dige_results <- function(x, level = 0.95) {
       list(unit = replace(paste("per unit of", slopes), is.na(slopes), NA))
     )
   }
+  columns$follows_factor <- c(fit[["follows_factor"]])
   with_user_columns(columns, lapply(fData(fit$data), `[`, spot))
 }
 

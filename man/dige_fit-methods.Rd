@@ -34,7 +34,8 @@ them all; see \code{\link[=dige_results]{dige_results()}}.}
 \value{
 \code{summary()} gives a data frame with a row per \code{contrast}: the spots
 \code{tested}, those \code{up} and \code{down}, and how many of those were \code{absent} from
-one side.
+one side. If many of them move as one pattern, printing it says so; see
+\code{\link[=dige_results]{dige_results()}}.
 }
 \description{
 R's usual questions, for the result of \code{\link[=dige_fit]{dige_fit()}} or \code{\link[=dige_analyze]{dige_analyze()}}.

@@ -58,8 +58,9 @@ A \code{dige_fit}: a list with the \code{data}, the \code{model}, its \code{form
 score on each hidden factor;
 \item \code{factors}: each hidden factor's \code{share} of the variance between images,
 and the column of the design that it \code{follows}, if any;
-\item \code{spread}: how many times larger a t-statistic had to be, in each
-contrast, because the spots move together.
+\item \code{follows_factor}, of spots by contrasts, as in \code{\link[=dige_results]{dige_results()}};
+\item \code{converged}, and the number of \code{rounds} that the fit took;
+\item \code{spread}: 1 for each contrast, as no standard error is widened.
 }
 }
 \description{
@@ -79,12 +80,13 @@ with the usual mishaps:\tabular{lll}{
    a wild value, as from dust \tab counts it for less \tab \code{\link[=dige_outliers]{dige_outliers()}} \cr
    a spot wrongly matched on one gel \tab ignores it there \tab the same \cr
    a noisy image or condition \tab gives it less weight \tab \code{fit$images} \cr
-   an unrecorded factor, such as a batch \tab adjusts for it \tab \code{fit$factors} \cr
+   an unrecorded factor, such as a batch \tab also tests without it \tab \code{fit$factors} \cr
    a spot absent from one condition \tab tests the absence \tab \code{"only in"} notes \cr
 }
 
 
-\link{dige_fit-mathematics} has the equations.
+A fold change is always the whole change: a hidden factor may add evidence
+for it, but is never taken out. \link{dige_fit-mathematics} has the equations.
 }
 \section{Formula}{
 

@@ -19,7 +19,8 @@ spots within each contrast:
 \item \code{log2_fc}, with its interval \code{ci_low} to \code{ci_high} and its error \code{se};
 \item \code{fold_change}, signed: 2 is a doubling and -2 a halving;
 \item \code{t}, \code{df}, \code{p}, and \code{fdr}, the Benjamini-Hochberg rate within the
-contrast;
+contrast. In the default model, hidden factors can make \code{p} smaller than
+\code{t} and the interval imply; see \link{dige_fit-mathematics};
 \item \code{lods}, the log odds that the spot changed;
 \item \code{n_gels}, the number of gels on which a sample has the spot;
 \item from a permutation, \code{fdr_star}: the FDR* at the spot's own lods, which as
@@ -36,6 +37,9 @@ are log2 ratios to the standard if every gel has one, and otherwise the
 log2 values themselves. Specks count, but not the absurd values and wrong
 matches that the model left out. A slope or an interaction has no sides;
 \item \code{unit}: for a slope, what the change is per;
+\item \code{follows_factor}: \code{TRUE} if the spot's change is no more than its share
+in a pattern of many spots; see below. NA for an absent spot, and in the
+models other than the default;
 \item the other columns of the spot table.
 }
 }
@@ -50,6 +54,21 @@ pick list go by \code{fdr_overall}. Each spot is first screened on all its
 contrasts together, by Simes' rule, and Benjamini and Hochberg's rate is
 taken over the spots. \code{fdr_overall} is the larger of that rate and \code{fdr}.
 With one contrast, the two columns are the same.
+}
+
+\section{How much of a list is one finding}{
+
+Samples differ in patterns: sets of spots that rise and fall together, even
+within a group. If a pattern also differs between the groups, all its spots
+change at once. That may be the treatment, a batch, or the luck of which
+samples fell into which group, and the data cannot say which. So those spots
+stay on the list, and are marked \code{follows_factor}: the pattern accounts for
+most of the change, and what it leaves is not significant at 5\%.
+
+If they make up a fifth of a list, printing the fit says so, as do the report
+and the workbook. They name the column of the design that the pattern
+follows, if any, and say how often relabelling the samples gives a pattern so
+large. Count those spots as one finding, and doubt it if that is often.
 }
 
 \examples{

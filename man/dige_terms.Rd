@@ -27,6 +27,9 @@ averaged, with equal weights, over the levels of the factors that it
 interacts with, and is taken at the mean of a number. These are the tests of
 type III, and they do not depend on the order of levels.
 
+In the default model, \code{f} tests the whole effect, and hidden factors may add
+to the evidence in \code{p}, as they do for a contrast.
+
 A spot that has no value in some group is tested on the groups that it has,
 with a smaller \code{df1}. If that leaves a main effect without an average, it is
 tested without its interactions. A spot's absence is tested by

@@ -65,6 +65,19 @@ limma_terms <- function(x) {
   }, numeric(nrow(x)))
 }
 
+blocked_limma <- function(x) {
+  ratios <- ratios_to_standard(dige_normalize(x, "stable"))
+  second <- ratios$condition != ratios$condition[1]
+  design <- stats::model.matrix(~ second + dye, ratios$design)
+  block <- ratios$design$subject
+  correlation <- duplicateCorrelation(ratios$values, design, block = block)
+  fit <- limma::eBayes(lmFit(
+    ratios$values, design, block = block,
+    correlation = correlation$consensus.correlation
+  ))
+  list(p = cbind("b - a" = fit$p.value[, 2]))
+}
+
 own_terms <- function(x) {
   terms <- dige_terms(dige_fit(dige_normalize(x)))
   matrix(terms$p, nrow(x), dimnames = list(NULL, unique(terms$term)))
@@ -97,6 +110,7 @@ design_scenarios <- function() {
       x
     }, lapply(c(default = "fdr_overall", merged = "fdr"), merged_calls))
   }, c("no changes", "10% changed"), c(0, 0.1))
+  blocked <- pipeline(blocked_limma)
   subjects <- list(
     "repeated measures" = data.frame(
       subject = rep(1:8, each = 4), condition = rep(c("a", "b"), each = 16)
@@ -106,7 +120,7 @@ design_scenarios <- function() {
   c(course, groups, Map(function(name, samples) {
     scenario("designs", name, "10% changed", 0.1, function() {
       simulate_dige(1000, on_pooled_gels(samples))
-    }, c(own_pipelines, usual_pipelines["limma"]))
+    }, c(own_pipelines, usual_pipelines["limma"], blocked = list(blocked)))
   }, names(subjects), subjects))
 }
 # nolint end

@@ -19,13 +19,20 @@ score <- function(result, x) {
     covered[] <- stats::pt(miss, result$df) < 0.975
   }
   fdp <- colSums(found & null) / pmax(1, colSums(found))
+  told <- NA
+  if (!is.null(result[["converged"]])) {
+    following <- colSums(found & result$follows_factor, na.rm = TRUE)
+    told <- dige:::is_told(following, colSums(found))
+  }
   100 * c(
     fdp = mean(fdp), bad_lists = mean(fdp > 0.2), power = mean(found[!null]),
     vanished = mean(found[is.infinite(truth)]),
     size = mean(result$p[null] < 0.05, na.rm = TRUE),
     tail = mean(result$p[null] < 0.001, na.rm = TRUE),
     coverage = mean(covered, na.rm = TRUE),
-    coverage_changed = mean(covered[!null], na.rm = TRUE)
+    coverage_changed = mean(covered[!null], na.rm = TRUE),
+    told_bad = mean(told[fdp > 0.2]), told_good = mean(told[fdp <= 0.2]),
+    unsettled = mean(!as.logical(result[["converged"]]))
   )
 }
 

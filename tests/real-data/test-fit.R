@@ -41,10 +41,23 @@ test_that("a change in most spots is not taken for a hidden factor", {
   values <- exprs(fit$data)
   weights <- limma::arrayWeights(values, fit$design)
   peer <- limma::eBayes(limma::lmFit(values, fit$design, weights = weights))
-  expect_equal(nrow(fit$factors), 0)
   expect_gt(stats::cor(fit$log2_fc, peer$coefficients[, 2]), 0.97)
   expect_gte(
     sum(fdr_of(fit) <= 0.05),
     sum(stats::p.adjust(peer$p.value[, 2], "BH") <= 0.05)
   )
+  expect_output(print(fit), "move as one pattern")
+})
+
+test_that("on rice, the reference changes no fold change", {
+  x <- suppressWarnings(suppressMessages(dige_normalize(read_dige(
+    data_file("rice", "rice_roots_exported.xlsx"), data_file("rice", "design.csv")
+  ))))
+  for (model in c("robust", "components")) {
+    changes <- vapply(c("control", "anoxia"), function(reference) {
+      fit <- suppressMessages(dige_fit(x, model = model, reference = reference))
+      abs(fit$log2_fc[, !grepl("postanoxia", colnames(fit$p))])
+    }, numeric(nrow(x)))
+    expect_close(changes[, 1], changes[, 2], 1e-6)
+  }
 })

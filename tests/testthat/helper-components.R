@@ -114,3 +114,20 @@ group_effects <- function(groups, sd, spots = 60) {
 invented_set <- function(name, design = "design-4v4.csv") {
   suppressMessages(dige_normalize(read_dige(invented(name), invented(design))))
 }
+
+two_groups <- function(each) {
+  data.frame(condition = rep(c("a", "b"), each = each))
+}
+
+# Every spot has a loading, of this `sd`, on the images' `scores`.
+patterned_set <- function(design, scores, sd = 0.5, spots = 500, change = 0) {
+  loadings <- stats::rnorm(spots, sd = sd)
+  x <- designed_set(design, spots, function(design) {
+    outer(loadings, scores) +
+      outer(rep_len(change, spots), design$condition == "b")
+  })
+  fData(x)$loading <- loadings
+  x
+}
+
+called <- function(fit) which(fdr_of(fit)[, 1] <= 0.05)

@@ -86,3 +86,130 @@ test_that("no spot is absent from images that have no values", {
   exprs(x)[, x$condition == "c"] <- NA
   expect_false(any(quiet_fit(x)$bound[, c("c - a", "c - b")]))
 })
+
+# Six images of "a" and six of "b". Spots 1 to 20 change 2-fold, and the strong
+# spots 21 to 30 vanish from "b". `lose(values)` marks further gaps.
+vanishing_set <- function(lose, faint = 0, design = list(), ratios = FALSE) {
+  design <- data.frame(c(
+    list(image = paste0("i", 1:12), condition = rep(c("a", "b"), each = 6)),
+    design
+  ))
+  level <- replace(stats::rnorm(400, 17, 1.8), 21:30, 21)
+  values <- level + matrix(stats::rnorm(400 * 12, sd = 0.25), 400) -
+    rep(faint, each = 400)
+  values[1:20, 7:12] <- values[1:20, 7:12] + c(1, -1)
+  values[lose(values) & !row(values) %in% 21:30] <- NA
+  values[21:30, 7:12] <- NA
+  colnames(values) <- design$image
+  DigeSet(values - ratios * level, design, scale = "log2")
+}
+
+# A faint group draws a warning, as its bias follows the conditions.
+normalized <- function(x) {
+  suppressWarnings(suppressMessages(dige_normalize(x)), "dige_warning")
+}
+
+by_batch <- function(batch) {
+  function(values) matrix(stats::runif(400 * max(batch)) < 0.25, 400)[, batch]
+}
+
+# The numbers of unchanged spots that are `absent`, and of those and of vanished
+# spots that are called.
+absence_counts <- function(x, ...) {
+  fit <- suppressWarnings(quiet_fit(x, ...), "dige_warning")
+  called <- fit$bound[, 1] & fdr_of(fit)[, 1] <= 0.05
+  c(
+    absent = sum(fit$bound[-(1:30), 1]), false = sum(called[-(1:30)]),
+    found = sum(called[21:30])
+  )
+}
+
+expect_only_vanished <- function(counts, found = 10) {
+  testthat::expect_gt(counts[["absent"]], 15)
+  testthat::expect_lte(counts[["false"]], 1)
+  testthat::expect_equal(counts[["found"]], found)
+}
+
+test_that("a spot is absent only from images that could have shown it", {
+  set.seed(5)
+  for (softness in c(0, 0.4)) {
+    x <- vanishing_set(
+      function(values) values + softness * stats::rlogis(400 * 12) < 14.5,
+      faint = c(rep(0, 6), 1.5, 2, 2, 2.5, 3, 3)
+    )
+    expect_only_vanished(absence_counts(x))
+    expect_only_vanished(absence_counts(normalized(x)))
+  }
+})
+
+test_that("spots may have limits of their own", {
+  set.seed(11)
+  x <- vanishing_set(
+    function(values) values + stats::rnorm(400, sd = 0.7) < 14.5,
+    faint = rep(c(0, 2.5), each = 6)
+  )
+  expect_only_vanished(absence_counts(normalized(x)))
+})
+
+test_that("ratios are not called absent from a fainter side", {
+  set.seed(6)
+  gels <- list(gel = rep(1:6, 2), dye = c("Cy3", "Cy5")[c(1:6, 2:7) %% 2 + 1])
+  weak <- function(values) values < 14.5
+  faint <- vanishing_set(weak, rep(0:1, each = 6), gels, ratios = TRUE)
+  expect_only_vanished(absence_counts(faint), found = 0)
+  even <- vanishing_set(weak, 0, gels, ratios = TRUE)
+  expect_equal(absence_counts(even)[["found"]], 10)
+})
+
+test_that("gaps that follow a batch count once, named or not", {
+  set.seed(7)
+  batch <- rep(1:3, each = 4)
+  x <- vanishing_set(by_batch(batch), design = list(tank = letters[batch]))
+  expect_only_vanished(absence_counts(x))
+  expect_only_vanished(absence_counts(x, ~ condition + tank))
+  x$tank <- NULL
+  expect_only_vanished(absence_counts(x))
+})
+
+test_that("batches within the conditions can explain any absence", {
+  set.seed(8)
+  for (batch in list(rep(1:4, each = 3), rep(1:3, c(6, 3, 3)))) {
+    x <- vanishing_set(by_batch(batch))
+    expect_only_vanished(absence_counts(x), found = 0)
+  }
+  batch <- rep(1:2, each = 6)
+  x <- vanishing_set(by_batch(batch), design = list(batch = batch))
+  expect_only_vanished(absence_counts(x), found = 0)
+})
+
+test_that("the bound uses the limits of the images that lack the spot", {
+  set.seed(9)
+  limits <- rep(c(13, 16), each = 6)
+  x <- vanishing_set(function(values) values < rep(limits, each = 400))
+  least <- rowMeans(exprs(x)[21:30, 1:6]) - 16
+  expect_lt(max(abs(quiet_fit(x)$log2_fc[21:30, 1] + least)), 0.25)
+})
+
+test_that("rounding and an image's gain do not move absences' p-values", {
+  set.seed(10)
+  batches <- by_batch(rep(1:3, each = 4))
+  x <- vanishing_set(
+    function(values) values < 14.5 | batches(values), rep(c(0, 2), each = 6)
+  )
+  log_p <- function(change) {
+    exprs(x) <- exprs(x) + change
+    fit <- quiet_fit(normalized(x))
+    log10(fit$p[fit$bound])
+  }
+  plain <- log_p(0)
+  expect_lt(max(abs(log_p(stats::rnorm(400 * 12, sd = 1e-9)) - plain)), 0.001)
+  gain <- rep(log2(3) * (1:12 == 8), each = 400)
+  expect_lt(max(abs(log_p(gain) - plain)), 0.05)
+})
+
+test_that("an absence's p-value counts the doubt of those before it", {
+  odds <- c(0.04, 0.001, 0.01, 0.01)
+  expect_close(
+    absence_p_values(log(odds), 100), 2 * c(0.061, 0.001, 0.021, 0.021) / 100
+  )
+})

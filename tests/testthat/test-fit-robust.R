@@ -8,36 +8,49 @@ test_that("on clean gels it agrees with the components model", {
   expect_lt(nrow(dige_outliers(fit)), 8)
 })
 
-test_that("the search equals a sum over every account of the specks", {
+test_that("the whole test is least squares with the fitted weights", {
   set.seed(2)
-  x <- designed_set(data.frame(condition = rep(c("a", "b"), each = 4)), 40)
-  exprs(x)[1, ] <- c(14.5, 14.6, NA, 14.4, 15.1, 15, 16.3, 14.9)
+  x <- designed_set(two_groups(5), 60)
+  exprs(x)[1, ] <- c(14.5, 14.6, NA, 14.4, 14.3, 15.1, 15, 16.3, 14.9, 15.2)
   fit <- quiet_fit(x)
   prior <- fit$prior
-  y <- stats::na.omit(exprs(x)[1, ])
   seen <- !is.na(exprs(x)[1, ])
+  variances <- (fit$mishaps$technical + fit$mishaps$extra[1, ])[seen]
+  one <- dense_split(
+    exprs(x)[1, seen], fit$design[seen, ], diag(variances), fit$contrasts
+  )
   before <- prior$prior_df * exp(sum(prior$scales * prior$covariates[1, ]))
-  accounts <- as.matrix(expand.grid(rep(list(0:2), length(y))))
-  answers <- apply(accounts, 1, function(widenings) {
-    extra <- (1 + prior$speck_size)^widenings - 1
-    variances <- fit$noise$technical[seen] + sum(prior$splits[, 1:2]) * extra
-    one <- dense_split(c(y), fit$design[seen, ], diag(variances), fit$contrasts)
-    df <- one$df + prior$prior_df
-    t <- one$estimate / sqrt((before + one$squares) / df * one$unscaled)
-    odds <- prior$speck_chance / (1 - prior$speck_chance)
-    c(
-      weight = odds^sum(widenings > 0) * 0.1^sum(widenings > 1) *
-        exp(-one$log_det / 2) * (before + one$squares)^(-df / 2),
-      estimate = one$estimate, p = 2 * stats::pt(-t, df),
-      speck = widenings[[6]] > 0
-    )
-  })
-  exact <- c(answers[-1, ] %*% proportions(answers[1, ]))
-  found <- speck_search(refitted_problem(fit), prior)
-  expect_gt(exact[3], 0.2)
-  expect_close(found$estimates[1], exact[1], 1e-3)
-  expect_close(found$p[1] / exact[2], 1, 0.02)
-  expect_close(found$probability[1, 7], exact[3], 1e-3)
+  df <- one$df + prior$prior_df
+  scale <- (before + one$squares + fit$mishaps$doubt[1]) / df
+  expect_gt(fit$mishaps$extra[1, 8], 1)
+  expect_close(fit$log2_fc[1], c(one$estimate), 1e-8)
+  expect_close(fit$se[1], sqrt(scale * c(one$unscaled)), 1e-8)
+  expect_close(fit$df[1], df, 1e-8)
+})
+
+test_that("a speck gives no discovery, even if no other value can expose it", {
+  set.seed(3)
+  x <- designed_set(two_groups(5), 400, function(design) {
+    stats::rbinom(4000, 1, 0.02) * stats::rnorm(4000, sd = 2)
+  }, missing = 0)
+  exprs(x)[1, 6:10] <- c(17, NA, NA, NA, NA)
+  exprs(x)[2, 6:10] <- c(17, 15, NA, NA, NA)
+  exprs(x)[3, 6:10] <- c(17, 17.1, NA, NA, NA)
+  fit <- quiet_fit(x)
+  expect_gt(min(fdr_of(fit)[1:2]), 0.05)
+  expect_lt(fdr_of(fit)[3], 0.05)
+})
+
+test_that("two specks in a group of three do not outvote the sound value", {
+  set.seed(4)
+  x <- designed_set(two_groups(3), 1000, function(design) {
+    stats::rbinom(6000, 1, 0.02) * stats::rnorm(6000, sd = 3)
+  }, missing = 0)
+  exprs(x)[1, ] <- c(15, 15.1, 14.9, 10, 10.1, 15)
+  exprs(x)[2, ] <- c(15, 15.1, 14.9, 10, 10.1, 9.9)
+  fdr <- fdr_of(quiet_fit(x))
+  expect_gt(fdr[1], 0.05)
+  expect_lt(fdr[2], 0.001)
 })
 
 test_that("specks are listed, and cost little power", {
@@ -92,44 +105,74 @@ test_that("a small, variable condition does not raise the false positives", {
   expect_close(mean(quiet_fit(x)$p < 0.05, na.rm = TRUE), 0.05, 0.025)
 })
 
-test_that("a hidden batch is found, named and taken out", {
+test_that("spots that are noisier in a small group are seldom called", {
   set.seed(7)
+  design <- data.frame(condition = rep(c("a", "b"), c(16, 4)))
+  noisier <- seq_len(1500) <= 300
+  x <- designed_set(design, 1500, function(design) {
+    group_effects(1:20, 0.55, 1500) * outer(noisier, design$condition == "b")
+  }, missing = 0)
+  pooled <- length(called(default_fit(x)))
+  expect_gt(pooled, 20)
+  expect_lt(length(called(quiet_fit(x))), pooled / 4)
+})
+
+test_that("a variable condition is allowed for if its samples ran twice", {
+  set.seed(8)
   design <- data.frame(
-    condition = rep(c("a", "b"), each = 6),
-    lot = rep(c("x", "y", "x", "y"), c(5, 1, 2, 4))
+    condition = rep(c("a", "b"), each = 10), sample = rep(1:10, each = 2)
   )
-  loadings <- stats::rnorm(600, sd = 0.6)
-  x <- designed_set(design, 600, function(design) {
-    outer(loadings, design$lot == "y")
+  x <- designed_set(design, 500, function(design) {
+    sds <- ifelse(design$condition == "b", 0.6, 0.2)
+    group_effects(design$sample, 1, 500) * rep(sds, each = 500)
   })
+  weights <- tapply(quiet_fit(x)$images$weight, design$condition, mean)
+  expect_close(weights[["b"]] / weights[["a"]], 0.08 / 0.4, 0.08)
+})
+
+test_that("the fit is continuous in the values", {
+  set.seed(9)
+  x <- simulate_dige(
+    400, "dye_swap", specks = 0.02, noisy_images = 1, hidden_factors = 2
+  )
+  log_p <- function(added) {
+    exprs(x) <- exprs(x) + added
+    fit <- quiet_fit(suppressMessages(dige_normalize(x)))
+    expect_true(fit$converged)
+    log10(fit$p)
+  }
+  plain <- log_p(0)
+  expect_close(log_p(stats::rnorm(length(exprs(x)), sd = 1e-9)), plain, 0.001)
+  expect_close(log_p(log2(3) * (col(exprs(x)) == 2)), plain, 0.05)
+})
+
+test_that("the contrasts that are asked for do not change the fit", {
+  set.seed(10)
+  # Gels hold pairs of conditions unevenly, so a pair's efficiency varies.
+  pairs <- c(rep(c("a", "b", "b", "a"), 3), "b", "c", "c", "b", "a", "c")
+  design <- data.frame(
+    gel = rep(1:9, each = 2), dye = c("Cy3", "Cy5"), condition = pairs
+  )
+  x <- unbiased(200, design, specks = 0.02, hidden_factors = 1, missing = 0.1)
+  for (model in c("robust", "components")) {
+    every <- quiet_fit(x, model = model)
+    for (other in list(
+      quiet_fit(x, model = model, contrasts = "b - a"),
+      quiet_fit(x, model = model, reference = "b")
+    )) {
+      expect_identical(other$within_gels, every$within_gels)
+      expect_close(other$p[, 1], every$p[, 1], 1e-6)
+    }
+  }
+})
+
+test_that("permutations rank the lods that are reported", {
+  set.seed(11)
+  x <- unbiased(200, "two_dye", specks = 0.02, hidden_factors = 1)
   fit <- quiet_fit(x)
-  expect_identical(fit$factors$follows[fit$factors$share > 0.1], "lot")
-  expect_gt(abs(stats::cor(fit$images$factor_1, x$lot == "y")), 0.98)
-  bias <- function(fit) stats::cor(fit$log2_fc, loadings, use = "complete.obs")
-  expect_gt(bias(default_fit(x)), 0.8)
-  expect_lt(abs(bias(fit)), 0.3)
-})
-
-test_that("missing values seldom make several factors of one", {
-  set.seed(1)
-  counts <- replicate(5, {
-    x <- unbiased(1000, "dye_swap", changed = 0, missing = 0.45)
-    scores <- stats::rnorm(ncol(x)) * !is_standard(x)
-    exprs(x) <- exprs(x) + outer(stats::rnorm(1000, sd = 0.3), scores)
-    nrow(quiet_fit(x)$factors)
-  })
-  expect_gte(min(counts), 1)
-  expect_lte(stats::median(counts), 2)
-})
-
-test_that("a factor's strength is what new spots show along its axis", {
-  set.seed(1)
-  found <- replicate(200, {
-    values <- matrix(stats::rnorm(60 * 15), 60) %*% diag(c(2, rep(1, 14)))
-    top <- eigen(crossprod(values) / 60, symmetric = TRUE)
-    c(real_excess(top$values[1], 15 / 60), 3 * top$vectors[1, 1]^2)
-  })
-  expect_close(mean(found[1, ]), mean(found[2, ]), 0.15)
+  expect_gt(nrow(fit$factors), 0)
+  same <- dige_permute(fit, permutations = t(1:12))
+  expect_close(same$fdr_star, permutable_lods(fit) * 0 + 1, 1e-12)
 })
 
 test_that("the order of spots, images and levels changes nothing", {

@@ -57,3 +57,37 @@ test_that("the release's DigeSet can be analysed with today's defaults", {
   expect_identical(analysis$fit$model, "robust")
   expect_true(file.exists(file.path(out, "report.html")))
 })
+
+# fixtures/save-robust-release.R made these with that release.
+robust <- readRDS(test_path("fixtures", "release-5e1d1e3.rds"))
+
+test_that("an analysis by the former default keeps its numbers", {
+  analysis <- robust$analysis
+  expect_gt(nrow(analysis$fit$factors), 0)
+  expect_identical(dige_results(analysis), analysis$results)
+  # Terms were not stored, and their spread was measured anew for each.
+  expect_close(log(dige_terms(analysis)$f), log(robust$terms$f), 0.05)
+  expect_identical(dige_outliers(analysis), analysis$fit$outliers)
+})
+
+test_that("it gives its report and permutations, and asks to be run again", {
+  analysis <- robust$analysis
+  changed <- with(analysis$results, spot[which(fdr <= 0.05)])
+  expect_setequal(dige_pick_list(analysis)$spot, changed)
+  report <- suppressMessages(report_text(analysis))
+  expect_match(report, paste(length(changed), "spots changed"))
+  expect_match(report, "Run the analysis again")
+  expect_output(print(analysis), "An earlier version")
+  again <- dige_permute(
+    analysis, permutations = analysis$permutation$permutations
+  )
+  expect_identical(again$fit, analysis$fit)
+  gaps <- again$fdr_star - analysis$permutation$fdr_star
+  expect_lt(stats::median(abs(gaps), na.rm = TRUE), 0.05)
+})
+
+test_that("components keep the release's numbers with subjects, terms too", {
+  fit <- default_fit(robust$course, ~ condition * factor(time) + (1 | subject))
+  expect_former_table(dige_results(fit), robust$course_results)
+  expect_former_table(dige_terms(fit), robust$course_terms)
+})

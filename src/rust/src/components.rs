@@ -2,7 +2,10 @@
 //!
 //! `problem` and `prior` are the lists that R/fit-components*.R build.
 
-use dige_core::components::{Analysis, Data, Effect, Evidence, Image, Layout, Prior, Splits};
+use dige_core::components::{
+    Analysis, Block, Data, Effect, Estimates, Evidence, Fitted, Image, Layout, Prior, Specks,
+    Splits,
+};
 use dige_core::error::check_len;
 use dige_core::moderation::KeepRule;
 use dige_core::{Result, ridge};
@@ -32,20 +35,34 @@ fn effect(&source: &i32) -> Effect {
     usize::try_from(source.saturating_sub(1)).map_or(Effect::Fixed, Effect::Random)
 }
 
-pub fn data(problem: &List) -> Result<Data<'_>> {
-    let problem = Fields(problem);
-    let layout = Layout::new(
-        images(&problem)?,
+pub fn layout(problem: &Fields) -> Result<Layout> {
+    let (members, multiples) = (problem.matrix("blocks")?, problem.doubles("multiples")?);
+    let sources = problem.matrix("splits")?.ncols();
+    let sources = indices("block_effects", problem.integers("block_effects")?, sources)?;
+    check_len("block_effects", members.ncols(), sources.len())?;
+    check_len("multiples", members.ncols(), multiples.len())?;
+    Layout::new(
+        images(problem)?,
+        &Block::all(members, &sources, multiples),
         problem.matrix("nuisance")?,
         problem.integers("effects")?.iter().map(effect).collect(),
         problem.matrix("labels")?,
-    )?;
-    let splits = Splits::new(problem.matrix("splits")?)?;
-    let (values, extra) = (problem.matrix("values")?, problem.matrix("extra")?);
-    Data::new(values, extra, layout, splits)
+    )
 }
 
-pub fn prior(prior: &List) -> Result<Prior<'_>> {
+fn data(problem: &List) -> Result<Data<'_>> {
+    let problem = Fields(problem);
+    let splits = Splits::new(problem.matrix("splits")?)?;
+    let (extra, doubt) = (problem.matrix("extra")?, problem.matrix("doubt")?);
+    Data::new(
+        problem.matrix("values")?,
+        Specks { extra, doubt },
+        layout(&problem)?,
+        splits,
+    )
+}
+
+fn prior(prior: &List) -> Result<Prior<'_>> {
     let prior = Fields(prior);
     Ok(Prior {
         covariates: prior.matrix("covariates")?,
@@ -64,14 +81,30 @@ fn evidence(evidence: &List) -> Result<Evidence<'_>> {
     })
 }
 
-fn analysis<'a>(problem: &'a List, beliefs: &'a List, rule: KeepRule) -> Result<Analysis<'a>> {
-    let contrasts = Fields(problem).matrix("contrasts")?;
-    let changes = Fields(beliefs).doubles("changes")?;
-    let analysis = Analysis::new(data(problem)?, prior(beliefs)?, contrasts, changes, rule)?;
-    match Fields(problem).matrix("cutoffs") {
-        Ok(lods) => analysis.with_cutoffs(lods),
-        Err(_) => Ok(analysis),
+/// `models` holds the problem and the prior of the whole test, and may go on to those of
+/// the adjusted one.
+fn analysis<'a>(models: &'a [List], questions: &List, rule: KeepRule) -> Result<Analysis<'a>> {
+    check_len("models", models.len().clamp(2, 4) / 2 * 2, models.len())?;
+    let fitted = |at: usize| Fitted::new(data(&models[at])?, prior(&models[at + 1])?);
+    let questions = Fields(questions);
+    let (contrasts, changes) = (
+        questions.matrix("contrasts")?,
+        questions.doubles("changes")?,
+    );
+    let term = questions.number("term")? as usize;
+    let analysis = Analysis::new(fitted(0)?, contrasts, term, changes, rule)?;
+    if models.len() == 2 {
+        return Ok(analysis);
     }
+    analysis.with_adjusted(fitted(2)?, questions.number("share")?)
+}
+
+fn estimates(estimates: &Estimates) -> List {
+    list!(
+        estimates = matrix(estimates.values.view()),
+        se = matrix(estimates.se.view()),
+        df = matrix(estimates.df.view())
+    )
 }
 
 #[extendr]
@@ -108,8 +141,8 @@ fn rs_components_likelihood(residuals: List, beliefs: List) -> Robj {
 /// The tests under the real labels if there are no relabellings, or else their tally.
 #[extendr]
 fn rs_components_tests(
-    problem: List,
-    beliefs: List,
+    models: List,
+    questions: List,
     min_df: f64,
     every_contrast: bool,
     relabellings: &[i32],
@@ -119,7 +152,8 @@ fn rs_components_tests(
         min_df,
         every_contrast,
     };
-    let analysis = analysis(&problem, &beliefs, rule);
+    let models: Vec<List> = models.values().filter_map(|part| part.as_list()).collect();
+    let analysis = analysis(&models, &questions, rule);
     if !relabellings.is_empty() {
         let work = Work::new(relabellings, &sets);
         return run(|| work.tally(&analysis?), permutation::to_r);
@@ -128,10 +162,11 @@ fn rs_components_tests(
         || analysis?.tests(),
         |tests| {
             list!(
-                estimates = matrix(tests.estimates.view()),
-                se = matrix(tests.se.view()),
-                df = matrix(tests.df.view()),
-                lods = matrix(tests.lods.view())
+                whole = estimates(&tests.whole),
+                adjusted = estimates(&tests.adjusted),
+                agreed = matrix(tests.agreed.view()),
+                lods = matrix(tests.lods.view()),
+                term_df = matrix(tests.term_df.view())
             )
         },
     )

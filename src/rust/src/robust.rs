@@ -1,68 +1,87 @@
-//! What the robust model adds to the components model.
+//! The fit of what all spots share in the default model.
+//!
+//! Its arguments are the lists that R/fit-robust-learn.R builds.
 
 use dige_core::Result;
-use dige_core::components::{Chosen, Search, Specks};
+use dige_core::components::Splits;
+use dige_core::components::robust::{Family, Grid, Kinds, Problem, Variances, fit};
 use extendr_api::prelude::*;
-use ndarray::ArrayView2;
+use ndarray::aview1;
 
 use crate::call::run;
-use crate::components::{data, prior};
+use crate::components::layout;
 use crate::convert::{Fields, doubles, indices, matrix};
 
-fn search<'a>(problem: &'a List, beliefs: &'a List, term: usize) -> Result<Search<'a>> {
-    let specks = Specks {
-        chance: Fields(beliefs).number("speck_chance")?,
-        size: Fields(beliefs).number("speck_size")?,
-    };
-    let contrasts = Fields(problem).matrix("contrasts")?;
-    Search::new(data(problem)?, prior(beliefs)?, specks, contrasts, term)
-}
-
-fn chosen<'a>(problem: &'a List, splits: &[i32]) -> Result<Chosen<'a>> {
-    let count = Fields(problem).matrix("splits")?.nrows();
-    Chosen::new(data(problem)?, indices("chosen splits", splits, count)?)
-}
-
-#[extendr]
-fn rs_speck_search(problem: List, beliefs: List, term: usize, draws: &[f64]) -> Robj {
-    let search = search(&problem, &beliefs, term);
-    run(
-        || search?.run(draws),
-        |found| {
-            list!(
-                probability = matrix(found.probability.view()),
-                drawn = matrix(found.drawn.view()),
-                residual_df = doubles(&found.residual_df.column(0).to_vec()),
-                estimates = matrix(found.estimates.view()),
-                se = matrix(found.se.view()),
-                df = matrix(found.df.view()),
-                effects = matrix(found.effects.view()),
-                p = matrix(found.p.view())
-            )
+fn grid(grid: &List) -> Result<Grid<'_>> {
+    let grid = Fields(grid);
+    Ok(Grid {
+        splits: Splits::new(grid.matrix("splits")?)?,
+        family: Family {
+            covariates: grid.matrix("covariates")?,
+            weights: grid.matrix("weights")?,
+            scales: grid.matrix("scales")?,
+            mean: aview1(grid.doubles("mean")?),
+            precision: grid.matrix("precision")?,
         },
+    })
+}
+
+fn problem<'a>(problem: &'a List, plain: &'a List, loaded: &'a List) -> Result<Problem<'a>> {
+    let problem = Fields(problem);
+    let (conditions, standards) = (
+        problem.integers("conditions")?,
+        problem.integers("standards")?,
+    );
+    let terms = problem.integers("terms")?;
+    Ok(Problem {
+        values: problem.matrix("values")?,
+        layout: layout(&problem)?,
+        dyes_show: problem.number("dyes_show")? > 0.0,
+        grid: grid(plain)?,
+        loaded_grid: grid(loaded)?,
+        ordinary: (problem.number("ordinary")? - 1.0) as usize,
+        used: problem.doubles("used")?,
+        kinds: Kinds {
+            conditions: indices("conditions", conditions, conditions.len())?,
+            standards: standards.iter().map(|&flag| flag != 0).collect(),
+        },
+        terms: indices("terms", terms, terms.len())?,
+        directions: problem.matrix("directions")?,
+        dimensions: problem.number("dimensions")?,
+    })
+}
+
+fn variances(variances: &Variances) -> List {
+    let images = || variances.images.iter();
+    list!(
+        theta = variances.theta.to_vec(),
+        technical = images().map(|image| image.technical).collect_robj(),
+        sample = images().map(|image| image.sample).collect_robj(),
+        repeated = doubles(&variances.samples)
     )
 }
 
-/// `weights` has a column for each sum of expected products that is wanted.
 #[extendr]
-fn rs_chosen_residuals(problem: List, splits: &[i32], weights: ArrayView2<f64>) -> Robj {
-    let chosen = chosen(&problem, splits);
+fn rs_robust_fit(experiment: List, plain: List, loaded: List) -> Robj {
+    let problem = problem(&experiment, &plain, &loaded);
     run(
-        || {
-            let chosen = chosen?;
-            let expected = (!weights.is_empty()).then(|| chosen.expected_products(weights));
-            Ok((
-                chosen.residuals()?,
-                expected.transpose()?.unwrap_or_default(),
-            ))
-        },
-        |([residuals, precisions, squares, df], expected)| {
+        || fit(&problem?),
+        |fit| {
             list!(
-                residuals = matrix(residuals.view()),
-                precisions = matrix(precisions.view()),
-                squares = doubles(&squares.column(0).to_vec()),
-                df = doubles(&df.column(0).to_vec()),
-                expected = List::from_values(expected.iter().map(|sum| matrix(sum.view())))
+                adjusted = fit
+                    .adjusted
+                    .as_ref()
+                    .map_or(().into(), |fitted| Robj::from(variances(fitted))),
+                whole = variances(&fit.whole),
+                dye = fit.dye,
+                factors = matrix(fit.factors.view()),
+                extra = matrix(fit.extra.view()),
+                doubt = matrix(fit.doubt.view()),
+                probability = matrix(fit.probability.view()),
+                misses = matrix(fit.misses.view()),
+                speck_chance = fit.speck_chance,
+                rounds = fit.rounds as i32,
+                converged = fit.converged
             )
         },
     )
@@ -70,6 +89,5 @@ fn rs_chosen_residuals(problem: List, splits: &[i32], weights: ArrayView2<f64>) 
 
 extendr_module! {
     mod robust;
-    fn rs_speck_search;
-    fn rs_chosen_residuals;
+    fn rs_robust_fit;
 }

@@ -4,7 +4,7 @@ use ndarray::{Array2, ArrayView2, ShapeBuilder};
 use rayon::prelude::*;
 
 use super::equations::{Equations, Work, packs};
-use super::layout::{Layout, Recipe};
+use super::layout::{Effect, Layout, Recipe};
 use super::split::Splits;
 use crate::Result;
 use crate::error::{check_finite, check_len};
@@ -13,38 +13,48 @@ use crate::simd::{LANES, Lanes, Select, Simd, SimdBase, SimdFloat, load_spots, v
 
 const GROUPS_PER_TASK: usize = 16;
 
+/// What specks do to each spot. A matrix without rows stands for zeros.
+#[derive(Clone, Copy)]
+pub struct Specks<'a> {
+    /// Spots by images: the variance that they add to a value, as a multiple of the
+    /// technical and sample variance together.
+    pub extra: ArrayView2<'a, f64>,
+    /// One column: what doubt about them adds to the spot's sum of squares.
+    pub doubt: ArrayView2<'a, f64>,
+}
+
 /// The values, the design, and the splits of the variance to consider.
 pub struct Data<'a> {
     pub(super) values: ArrayView2<'a, f64>,
-    extra: ArrayView2<'a, f64>,
+    specks: Specks<'a>,
     pub(super) layout: Layout,
     pub(super) splits: Splits,
 }
 
 impl<'a> Data<'a> {
-    /// `values` is spots by images. `extra` has their shape, or no rows: it is the
-    /// variance that a speck adds to each value, as a multiple of the technical and
-    /// sample variance together.
+    /// `values` is spots by images.
     ///
     /// # Errors
     /// If the shapes disagree, or an effect has no variance in `splits`.
     pub fn new(
         values: ArrayView2<'a, f64>,
-        extra: ArrayView2<'a, f64>,
+        specks: Specks<'a>,
         layout: Layout,
         splits: Splits,
     ) -> Result<Self> {
         check_len("values", layout.images(), values.ncols())?;
-        if !extra.is_empty() {
-            check_len("extra", values.nrows(), extra.nrows())?;
-            check_len("extra", values.ncols(), extra.ncols())?;
-            check_finite("extra", extra)?;
+        for (matrix, width) in [(specks.extra, values.ncols()), (specks.doubt, 1)] {
+            if !matrix.is_empty() {
+                check_len("specks", values.nrows(), matrix.nrows())?;
+                check_len("specks", width, matrix.ncols())?;
+                check_finite("specks", matrix.t())?;
+            }
         }
         let sources = layout.sources().max(splits.sources());
         check_len("splits", sources, splits.sources())?;
         Ok(Self {
             values,
-            extra,
+            specks,
             layout,
             splits,
         })
@@ -63,15 +73,22 @@ impl<'a> Data<'a> {
             values,
             seen,
             extra,
+            doubt: zero,
         };
         for image in 0..self.values.ncols() {
             let value = load_spots(simd, &self.values, first, image);
             spots.values[image] = value.is_finite().select(value, zero);
             spots.seen[image] = value.is_finite().select(one, zero);
-            if !self.extra.is_empty() {
-                let extra = load_spots(simd, &self.extra, first, image);
-                spots.extra[image] = extra.simd_gt(0.0).select(extra, zero);
+        }
+        if !self.specks.extra.is_empty() {
+            for (image, cell) in spots.extra.iter_mut().enumerate() {
+                let extra = load_spots(simd, &self.specks.extra, first, image);
+                *cell = extra.simd_gt(0.0).select(extra, zero);
             }
+        }
+        if !self.specks.doubt.is_empty() {
+            let doubt = load_spots(simd, &self.specks.doubt, first, 0);
+            spots.doubt = doubt.simd_gt(0.0).select(doubt, zero);
         }
         spots
     }
@@ -81,7 +98,7 @@ impl<'a> Data<'a> {
     /// # Errors
     /// If the working memory cannot be had.
     pub fn evidence(mut self) -> Result<[Array2<f64>; 3]> {
-        self.layout.fix_labels();
+        self.layout.fix_labels(Effect::Fixed);
         let splits = self.splits.len();
         self.tabulate([splits, splits, 1], packs(&self.layout), |first, out| {
             vectorized!(|simd| self.weigh_splits(simd, first, out));
@@ -119,20 +136,37 @@ impl<'a> Data<'a> {
         packs: usize,
         fill: impl Fn(usize, &mut [Group<FIELDS>]) + Sync,
     ) -> Result<[Array2<f64>; FIELDS]> {
+        Ok(self.tabulate_with(widths, packs, fill)?.0)
+    }
+
+    /// The same, and then what each call of `fill` gave, in order.
+    pub(super) fn tabulate_with<const FIELDS: usize, T: Send>(
+        &self,
+        widths: [usize; FIELDS],
+        packs: usize,
+        fill: impl Fn(usize, &mut [Group<FIELDS>]) -> T + Sync,
+    ) -> Result<([Array2<f64>; FIELDS], Vec<T>)> {
         let cells = self.spots() * widths.iter().sum::<usize>();
         let tasks = self.spots().div_ceil(GROUPS_PER_TASK * LANES);
         check_room(2 * cells, LANES * packs, tasks)?;
         let blank = widths.map(|width| vec![[0.0; LANES]; width]);
         let mut groups = vec![blank; self.spots().div_ceil(LANES)];
-        groups
+        let parts = groups
             .par_chunks_mut(GROUPS_PER_TASK)
             .enumerate()
-            .for_each(|(task, out)| fill(task * GROUPS_PER_TASK * LANES, out));
-        Ok(std::array::from_fn(|field| {
-            Array2::from_shape_fn((self.spots(), widths[field]).f(), |(spot, column)| {
-                groups[spot / LANES][field][column][spot % LANES]
-            })
-        }))
+            .map(|(task, out)| fill(task * GROUPS_PER_TASK * LANES, out))
+            .collect();
+        let matrices = std::array::from_fn(|field| {
+            let mut matrix = Array2::zeros((self.spots(), widths[field]).f());
+            for (index, mut column) in matrix.columns_mut().into_iter().enumerate() {
+                let cells = column.as_slice_mut().unwrap_or_default();
+                for (cells, group) in cells.chunks_mut(LANES).zip(&groups) {
+                    cells.copy_from_slice(&group[field][index][..cells.len()]);
+                }
+            }
+            matrix
+        });
+        Ok((matrices, parts))
     }
 }
 
@@ -145,19 +179,20 @@ pub(super) struct Spots<S: Simd> {
     pub values: Vec<Lanes<S>>,
     /// One, or zero where missing.
     pub seen: Vec<Lanes<S>>,
-    /// What specks add to the variance; see [`Data::new`].
+    /// As in [`Specks`].
     pub extra: Vec<Lanes<S>>,
+    pub doubt: Lanes<S>,
 }
 
 #[cfg(test)]
-pub(super) mod tests {
+mod tests {
     use ndarray::array;
 
     use super::super::layout::Image;
     use super::*;
 
     /// Two images on each gel, the second of them labelled, compared within gels.
-    pub fn paired<'a>(values: ArrayView2<'a, f64>, extra: ArrayView2<'a, f64>) -> Data<'a> {
+    fn paired<'a>(values: ArrayView2<'a, f64>, specks: Specks<'a>) -> Data<'a> {
         let count = values.ncols();
         let image = |index| Image {
             gel: index / 2,
@@ -167,16 +202,19 @@ pub(super) mod tests {
         let none = Array2::zeros((count, 0));
         let labels = Array2::from_shape_fn((count, 1), |(index, _)| (index % 2) as f64);
         let images = (0..count).map(image).collect();
-        let layout = Layout::new(images, none.view(), Vec::new(), labels.view());
+        let layout = Layout::new(images, &[], none.view(), Vec::new(), labels.view());
         let splits = Splits::new(array![[0.25, 0.75, f64::INFINITY]].view());
-        Data::new(values, extra, layout.unwrap(), splits.unwrap()).unwrap()
+        Data::new(values, specks, layout.unwrap(), splits.unwrap()).unwrap()
     }
 
     #[test]
     fn fixed_gels_give_the_paired_sum_of_squares() {
         let values = array![[1.0, 3.0, 2.0, 5.0], [1.0, f64::NAN, 2.0, 4.0]];
         let none = Array2::zeros((0, 0));
-        let [_, squares, df] = paired(values.view(), none.view()).evidence().unwrap();
+        let (extra, doubt) = (none.view(), none.view());
+        let [_, squares, df] = paired(values.view(), Specks { extra, doubt })
+            .evidence()
+            .unwrap();
         assert!((squares[[0, 0]] - 0.25).abs() < 1e-14);
         assert_eq!(df, array![[1.0], [0.0]]);
     }
@@ -185,7 +223,11 @@ pub(super) mod tests {
     fn a_speck_adds_to_the_variance_of_its_pair() {
         // The differences 2 and 3 have the variances 2 and 2 + 6.
         let (values, extra) = (array![[1.0, 3.0, 2.0, 5.0]], array![[0.0, 0.0, 0.0, 6.0]]);
-        let [_, squares, _] = paired(values.view(), extra.view()).evidence().unwrap();
-        assert!((squares[[0, 0]] - 0.1).abs() < 1e-14);
+        let doubt = array![[0.5]];
+        let (extra, doubt) = (extra.view(), doubt.view());
+        let [_, squares, _] = paired(values.view(), Specks { extra, doubt })
+            .evidence()
+            .unwrap();
+        assert!((squares[[0, 0]] - 0.5 - 0.1).abs() < 1e-14);
     }
 }

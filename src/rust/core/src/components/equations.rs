@@ -3,6 +3,7 @@
 //! Whatever does not depend on the labels is done once, in [`Equations::absorb`].
 //! [`LabelFit`](super::labels::LabelFit) does the rest.
 
+use super::blocks::Eliminated;
 use super::data::Spots;
 use super::layout::{Effect, Layout};
 use super::log_product::LogProduct;
@@ -27,7 +28,9 @@ pub struct Residuals<S: Simd> {
 pub struct Work<S: Simd> {
     /// The precision of each value, or zero if it is missing.
     weights: Vec<Lanes<S>>,
-    pub row: Vec<Lanes<S>>,
+    /// A row of the nuisance columns and `y` for each block.
+    blocks: Vec<Lanes<S>>,
+    row: Vec<Lanes<S>>,
 }
 
 impl<S: Simd> Work<S> {
@@ -36,6 +39,7 @@ impl<S: Simd> Work<S> {
         let zero = Lanes::splat(simd, 0.0);
         Self {
             weights: vec![zero; layout.images()],
+            blocks: vec![zero; layout.blocks.each.len() * (layout.effects.len() + 1)],
             row: vec![zero; layout.floors.len()],
         }
     }
@@ -48,7 +52,9 @@ pub fn stride(layout: &Layout) -> usize {
 
 /// About how many packs one split's equations hold, with one fit of the labels.
 pub fn packs(layout: &Layout) -> usize {
-    layout.images() * (stride(layout) + 1) + layout.pairs() + row_start(layout.floors.len() + 2)
+    let blocks = layout.blocks.links.len() + layout.blocks.pattern.entries();
+    let rows = (layout.images() + layout.blocks.each.len()) * (stride(layout) + 1);
+    rows + blocks + layout.pairs() + row_start(layout.floors.len() + 2)
 }
 
 /// What one gel's images have in common.
@@ -60,14 +66,15 @@ struct GelLevel<S: Simd> {
     variance: Lanes<S>,
 }
 
-/// Here `V` is the covariance of gels and images alone. Other random effects, such
-/// as dyes and repeated samples, are penalised nuisance columns.
+/// `G` is the covariance of gels and images alone, and `V` adds the blocks. Effects that
+/// reach most images, such as the dyes', are penalised nuisance columns.
 pub struct Equations<S: Simd> {
     simd: S,
     /// `V⁻¹ [nuisance y]`, by rows.
     pub rows: Vec<Lanes<S>>,
-    /// The lower triangle of each gel's block of `V⁻¹`.
+    /// The lower triangle of each gel's block of `G⁻¹`.
     pub pairs: Vec<Lanes<S>>,
+    pub blocks: Eliminated<S>,
     /// The factors of the nuisance columns, and what those leave.
     pub nuisance: Vec<Lanes<S>>,
     pub absorbed: Residuals<S>,
@@ -81,6 +88,7 @@ impl<S: Simd> Equations<S> {
             simd,
             rows: vec![zero; layout.images() * stride(layout)],
             pairs: vec![zero; layout.pairs()],
+            blocks: Eliminated::new(simd, &layout.blocks),
             nuisance: vec![zero; row_start(layout.effects.len() + 1)],
             absorbed: Residuals {
                 log_det: zero,
@@ -103,6 +111,10 @@ impl<S: Simd> Equations<S> {
         let mut determinant = LogProduct::new(self.simd);
         self.weigh_values(layout, split, spots, &mut work.weights, &mut determinant);
         self.absorb_gels(layout, split, spots, &work.weights, &mut determinant);
+        let (blocks, shape) = (&layout.blocks, (stride(layout), layout.effects.len()));
+        (self.blocks).decompose(blocks, split, &self.pairs, &mut determinant);
+        let taken = (self.blocks).absorb(blocks, &mut self.rows, shape, &mut work.blocks);
+        self.absorbed.squares += spots.doubt - taken;
         self.cross_nuisance(layout);
         self.penalize_effects(layout, split, &mut determinant);
         self.absorbed.log_det = determinant.log();
@@ -148,7 +160,7 @@ impl<S: Simd> Equations<S> {
         }
     }
 
-    /// Applies `V⁻¹`, which has a block for each gel, to the nuisance columns and to
+    /// Applies `G⁻¹`, which has a block for each gel, to the nuisance columns and to
     /// the values.
     #[inline(always)]
     fn absorb_gels(
@@ -202,7 +214,7 @@ impl<S: Simd> Equations<S> {
         }
     }
 
-    /// A gel's block of `V⁻¹` is `diag(w) - w w' variance`.
+    /// A gel's block of `G⁻¹` is `diag(w) - w w' variance`.
     #[inline(always)]
     fn invert_block(
         &mut self,
@@ -220,7 +232,7 @@ impl<S: Simd> Equations<S> {
         }
     }
 
-    /// Multiplies a gel's rows of the nuisance columns by its block of `V⁻¹`.
+    /// Multiplies a gel's rows of the nuisance columns by its block of `G⁻¹`.
     #[inline(always)]
     fn apply_block(&mut self, layout: &Layout, gel: &[usize], first_pair: usize) {
         for (a, &left) in gel.iter().enumerate() {

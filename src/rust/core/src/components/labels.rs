@@ -6,12 +6,14 @@
 use super::equations::{ABREAST, Equations, Residuals, eliminate, stride};
 use super::layout::{Layout, Recipe, Terms};
 use crate::linear::{Contrast, Factor, Tile, row_start};
-use crate::simd::{Lanes, Mask, Simd, SimdBase, SimdFloat};
+use crate::simd::{Lanes, Mask, Select, Simd, SimdBase, SimdFloat};
 
 /// Working memory that the splits share.
 pub struct LabelWork<S: Simd, const N: usize> {
     /// `L⁻¹ [nuisance y]' V⁻¹ labels`, by rows.
     crossed: Vec<Tile<S, N>>,
+    /// The same for the blocks.
+    blocks: Vec<Tile<S, N>>,
     /// The factors of the labels under the latest split.
     triangle: Vec<Tile<S, N>>,
     /// A tile for each label column.
@@ -24,6 +26,7 @@ impl<S: Simd, const N: usize> LabelWork<S, N> {
         let (zero, width) = (Lanes::splat(simd, 0.0), layout.label_columns());
         Self {
             crossed: vec![[zero; N]; stride(layout) * width],
+            blocks: vec![[zero; N]; layout.blocks.each.len() * width],
             triangle: vec![[zero; N]; row_start(width + 1)],
             row: vec![zero; N * width],
         }
@@ -40,6 +43,38 @@ impl<S: Simd, const N: usize> LabelWork<S, N> {
         }
         estimable
     }
+
+    /// What the label columns from `first` on explain in arrangement `k` of the latest fit.
+    #[inline(always)]
+    pub fn explained(&self, simd: S, first: usize, width: usize, k: usize) -> Explained<S> {
+        let zero = Lanes::splat(simd, 0.0);
+        let (mut squares, mut df, mut precision) = (zero, zero, zero);
+        for column in first..width {
+            let effect = self.triangle[row_start(width) + column][k];
+            let inverse = self.triangle[row_start(column) + column][k];
+            let kept = inverse.simd_gt(0.0);
+            squares += kept.select(effect * effect / inverse, zero);
+            precision += kept.select(inverse.recip(), zero);
+            df = kept.select(df + 1.0, df);
+        }
+        let unscaled = df.simd_gt(0.0).select(df / precision, zero + 1.0);
+        Explained {
+            size: (squares * unscaled / df.max(1.0)).sqrt(),
+            unscaled,
+            df,
+        }
+    }
+}
+
+/// Several effects as one, so that their t is the root of F.
+#[derive(Clone, Copy)]
+pub struct Explained<S: Simd> {
+    /// Their root mean square.
+    pub size: Lanes<S>,
+    /// Their mean variance, if the scale is one.
+    pub unscaled: Lanes<S>,
+    /// How many of them the spot can estimate.
+    pub df: Lanes<S>,
 }
 
 /// The labels' coefficients under one split. Its methods take `width`, the number of
@@ -85,6 +120,23 @@ impl<S: Simd, const N: usize> LabelFit<S, N> {
         }
         on_values[..width].copy_from_slice(&work.crossed[count * width..][..width]);
         on_values[width] = [absorbed.squares; N];
+        let (pattern, eliminated) = (&layout.blocks.pattern, &equations.blocks);
+        for (cell, terms) in work.blocks.iter_mut().zip(&recipe.links) {
+            *cell = Self::sum(self.simd, &eliminated.links, terms);
+        }
+        pattern.forward(
+            &eliminated.factors,
+            work.blocks.as_flattened_mut(),
+            width * N,
+        );
+        for block in 0..pattern.columns() {
+            let inverse_pivot = eliminated.factors[pattern.diagonal(block)];
+            Self::take_out(
+                &work.blocks[block * width..][..width],
+                inverse_pivot,
+                triangle,
+            );
+        }
         for index in 0..count {
             let inverse_pivot = equations.nuisance[row_start(index) + index];
             Self::take_out(

@@ -3,6 +3,7 @@
 
 use ndarray::ArrayView2;
 
+use super::blocks::{Block, Blocks};
 use crate::error::{check_finite, check_len};
 use crate::linear::row_start;
 use crate::{Error, Result};
@@ -19,7 +20,7 @@ pub struct Image {
     /// Its multiple of the technical variance.
     pub technical: f64,
     /// Its multiple of the sample variance. That is zero for the standard, and for
-    /// a sample on several images, which is an [`Effect`] instead.
+    /// a sample on several images, which is a [`Block`] instead.
     pub sample: f64,
 }
 
@@ -41,9 +42,10 @@ type Sparse = Vec<(usize, f64)>;
 pub struct Layout {
     pub(super) gels: Vec<Vec<usize>>,
     pub(super) images: Vec<Image>,
+    pub(super) blocks: Blocks,
     pub(super) effects: Vec<Effect>,
     pub(super) nuisance: Vec<Sparse>,
-    labels: Vec<Sparse>,
+    pub(super) labels: Vec<Sparse>,
     /// For each nuisance and label column, the diagonal at or below which it is empty.
     pub(super) floors: Vec<f64>,
 }
@@ -52,10 +54,11 @@ impl Layout {
     /// `nuisance` and `labels` are images by columns.
     ///
     /// # Errors
-    /// If the shapes disagree, a column has a missing value, or an image has no
-    /// technical variance.
+    /// If the shapes disagree, a column has a missing value, an image has no
+    /// technical variance, or a block has none.
     pub fn new(
         images: Vec<Image>,
+        blocks: &[Block],
         nuisance: ArrayView2<f64>,
         effects: Vec<Effect>,
         labels: ArrayView2<f64>,
@@ -66,7 +69,7 @@ impl Layout {
         for matrix in [nuisance.view(), labels.view()] {
             check_len("design", images.len(), matrix.nrows())?;
             check_finite("design", matrix)?;
-            floors.extend(matrix.t().outer_iter().map(|x| ABSORBED * x.dot(&x)));
+            floors.extend(floors_of(matrix));
         }
         let last_gel = images.iter().map(|image| image.gel).max();
         let mut gels = vec![Vec::new(); last_gel.map_or(0, |last| last + 1)];
@@ -78,7 +81,16 @@ impl Layout {
             }
             gels[image.gel].push(index);
         }
+        for block in blocks {
+            let last = block.images.iter().max().map_or(0, |last| last + 1);
+            check_len("blocks", last.min(images.len()), last)?;
+            if !(block.multiple > 0.0 && block.multiple.is_finite()) {
+                let (what, value) = ("the variance of a block", block.multiple);
+                return Err(Error::OutOfRange { what, value });
+            }
+        }
         Ok(Self {
+            blocks: Blocks::new(blocks, &gels, images.len()),
             gels,
             images,
             effects,
@@ -102,7 +114,9 @@ impl Layout {
             Effect::Fixed => 0,
             Effect::Random(source) => source + 1,
         };
-        self.effects.iter().map(needed).max().unwrap_or(0)
+        let of_blocks = self.blocks.each.iter().map(|block| block.source + 1);
+        let all = self.effects.iter().map(needed).chain(of_blocks);
+        all.max().unwrap_or(0)
     }
 
     /// The number of entries in the lower triangles of all the gels' blocks.
@@ -110,28 +124,30 @@ impl Layout {
         self.gels.iter().map(|gel| row_start(gel.len())).sum()
     }
 
-    /// Each of those entries: its place, and its two images, the later one first.
-    pub(super) fn each_pair(&self) -> impl Iterator<Item = (usize, usize, usize)> {
-        let pairs = self.gels.iter().flat_map(|gel| {
-            let row = move |row: usize| gel[..=row].iter().map(move |&right| (gel[row], right));
-            (0..gel.len()).flat_map(row)
-        });
-        (pairs.enumerate()).map(|(pair, (left, right))| (pair, left, right))
+    /// Adds nuisance columns after the others.
+    pub(super) fn push(&mut self, columns: ArrayView2<f64>, effect: Effect) {
+        let first = self.effects.len();
+        for (row, cells) in self.nuisance.iter_mut().zip(columns.rows()) {
+            row.extend((first..).zip(cells.iter().copied()));
+        }
+        self.effects.resize(first + columns.ncols(), effect);
+        self.floors.splice(first..first, floors_of(columns));
     }
 
     /// Makes the labels the last nuisance columns, for fits that never move them.
-    pub(super) fn fix_labels(&mut self) {
+    pub(super) fn fix_labels(&mut self, effect: Effect) {
         let first = self.effects.len();
         for (row, labels) in self.nuisance.iter_mut().zip(&mut self.labels) {
             row.extend(labels.drain(..).map(|(column, x)| (first + column, x)));
         }
-        self.effects.resize(self.floors.len(), Effect::Fixed);
+        self.effects.resize(self.floors.len(), effect);
     }
 
     /// The labels when, in each arrangement, image `i` takes those of `relabelling[i]`.
     pub(super) fn recipe<const N: usize>(&self, relabellings: [&[usize]; N]) -> Recipe<N> {
         Recipe {
             columns: side_by_side(relabellings.map(|each| self.columns(each))),
+            links: side_by_side(relabellings.map(|each| self.links(each))),
             products: side_by_side(relabellings.map(|each| self.products(each))),
         }
     }
@@ -144,6 +160,17 @@ impl Layout {
             }
         }
         columns
+    }
+
+    fn links(&self, relabelling: &[usize]) -> Vec<Sparse> {
+        let width = self.label_columns();
+        let mut sums = vec![Vec::new(); self.blocks.each.len() * width];
+        for (index, link) in self.blocks.links.iter().enumerate() {
+            for &(column, x) in &self.labels[relabelling[link.image]] {
+                sums[link.block * width + column].push((index, x));
+            }
+        }
+        sums
     }
 
     fn products(&self, relabelling: &[usize]) -> Vec<Sparse> {
@@ -174,7 +201,9 @@ pub(super) type Terms<const N: usize> = Vec<[(usize, f64); N]>;
 pub(super) struct Recipe<const N: usize = 1> {
     /// The images in each column.
     pub columns: Vec<Terms<N>>,
-    /// The lower triangle of `X' V⁻¹ X`, as sums over the pairs of images on a gel.
+    /// `B X`, by blocks and then columns, as sums over the links of [`Blocks`].
+    pub links: Vec<Terms<N>>,
+    /// The lower triangle of `X' G⁻¹ X`, as sums over the pairs of images on a gel.
     pub products: Vec<Terms<N>>,
 }
 
@@ -186,6 +215,11 @@ fn side_by_side<const N: usize>(sums: [Vec<Sparse>; N]) -> Vec<Terms<N>> {
         (0..longest).map(term).collect()
     };
     (0..sums[0].len()).map(terms).collect()
+}
+
+fn floors_of(columns: ArrayView2<f64>) -> Vec<f64> {
+    let columns = columns.columns().into_iter();
+    columns.map(|x| ABSORBED * x.dot(&x)).collect()
 }
 
 fn sparse_rows(matrix: ArrayView2<f64>) -> Vec<Sparse> {

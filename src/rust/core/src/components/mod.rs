@@ -5,28 +5,27 @@
 //! split, the scale has a conjugate prior and a contrast has a t distribution, so
 //! the whole posterior is a short sum and needs no iteration.
 //!
-//! [`Analysis`] tests under that model, and [`Search`] also allows for specks.
+//! [`robust`] fits what the spots share, and [`Analysis`] tests under that model.
 
-mod accounts;
 mod analysis;
 mod average;
+mod blocks;
 mod data;
 mod equations;
 mod labels;
 mod layout;
 mod log_product;
+mod pattern;
 mod posterior;
 mod prior;
 mod projection;
-mod residuals;
-mod searcher;
-mod specks;
+pub mod robust;
 mod split;
 
-pub use analysis::{Analysis, Tests};
-pub use data::Data;
+pub use analysis::{Analysis, Estimates, Tests};
+pub use blocks::Block;
+pub use data::{Data, Specks};
 pub use layout::{Effect, Image, Layout};
+pub use posterior::Fitted;
 pub use prior::{Evidence, Likelihood, Prior};
-pub use residuals::Chosen;
-pub use specks::{Found, Search, Specks};
 pub use split::Splits;

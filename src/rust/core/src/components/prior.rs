@@ -76,6 +76,25 @@ pub struct Evidence<'a> {
     pub df: ArrayView2<'a, f64>,
 }
 
+/// Spots by splits: their probabilities, before and after the residuals are seen.
+pub(super) struct Shares {
+    pub before: Array2<f64>,
+    pub after: Array2<f64>,
+    /// Each spot's log likelihood, up to a constant of the spot and the prior's `df`.
+    pub likelihoods: Vec<f64>,
+}
+
+impl Evidence<'_> {
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S, first: usize, split: usize) -> Residuals<S> {
+        Residuals {
+            log_det: load_spots(simd, &self.log_det, first, split),
+            squares: load_spots(simd, &self.squares, first, split),
+            df: load_spots(simd, &self.df, first, 0),
+        }
+    }
+}
+
 /// The log likelihood of a prior, without the gamma functions that depend on the
 /// degrees of freedom alone, and its derivatives by the prior's fields.
 #[derive(Debug, Clone)]
@@ -135,6 +154,42 @@ impl Prior<'_> {
         }
     }
 
+    /// The shapes must agree.
+    pub(super) fn shares(&self, evidence: &Evidence) -> Shares {
+        let mut out = Shares {
+            before: Array2::zeros(evidence.squares.dim()),
+            after: Array2::zeros(evidence.squares.dim()),
+            likelihoods: Vec::new(),
+        };
+        vectorized!(|simd| self.fill_shares(simd, evidence, &mut out));
+        out
+    }
+
+    #[inline(always)]
+    fn fill_shares<S: Simd>(&self, simd: S, evidence: &Evidence, out: &mut Shares) {
+        let (mut covariates, mut beliefs, spots) = (Vec::new(), Vec::new(), evidence.df.nrows());
+        for first in (0..spots).step_by(LANES) {
+            self.load(simd, first, &mut covariates, &mut beliefs);
+            let (mut before, mut after) = (Vec::new(), Vec::new());
+            for (split, belief) in beliefs.iter().enumerate() {
+                before.push(belief.log_weight);
+                after.push(
+                    belief
+                        .update(simd, self.df, &evidence.load(simd, first, split))
+                        .0,
+                );
+            }
+            let gain = normalize(simd, &mut after) - normalize(simd, &mut before);
+            for (lane, spot) in (first..spots).take(LANES).enumerate() {
+                out.likelihoods.push(gain[lane]);
+                for split in 0..beliefs.len() {
+                    out.before[[spot, split]] = before[split][lane];
+                    out.after[[spot, split]] = after[split][lane];
+                }
+            }
+        }
+    }
+
     /// How well the prior accounts for the residuals.
     ///
     /// # Errors
@@ -163,11 +218,7 @@ impl Prior<'_> {
             let df = load_spots(simd, &evidence.df, first, 0);
             let counts = df.simd_gt(0.0);
             for (split, belief) in beliefs.iter().enumerate() {
-                let data = Residuals {
-                    log_det: load_spots(simd, &evidence.log_det, first, split),
-                    squares: load_spots(simd, &evidence.squares, first, split),
-                    df,
-                };
+                let data = evidence.load(simd, first, split);
                 let (log_weight, log_squares) = belief.update(simd, self.df, &data);
                 (before[split], after[split]) = (belief.log_weight, log_weight);
                 let prior_share = belief.squares / (belief.squares + data.squares);

@@ -1,175 +1,155 @@
 //! What each single value contributes to a fit.
 //!
-//! With the columns `W` and the factors `L D L'` of `W' V⁻¹ W`, let `G = L⁻¹ W' V⁻¹`.
-//! The matrix that turns values into weighted residuals is then `P = V⁻¹ - G' D⁻¹ G`.
-
-use std::ops::Range;
+//! With the columns `W` and the factors `L D L'` of `W' V⁻¹ W`, let `H = L⁻¹ W' V⁻¹`.
+//! The matrix that turns values into weighted residuals is then `P = V⁻¹ - H' D⁻¹ H`.
 
 use super::data::Spots;
-use super::equations::{Equations, Residuals, Work, packs, stride};
+use super::equations::{Equations, Residuals, Work, stride};
 use super::layout::Layout;
+use super::pattern::subtract;
 use super::split::Split;
-use crate::linear::{Contrast, Estimate, Factor, row_start};
-use crate::simd::{Lanes, Select, Simd, SimdBase, SimdFloat};
+use crate::linear::row_start;
+use crate::simd::{Lanes, Simd, SimdBase, SimdFloat};
+
+/// What the other values say of one value, or of a block's sum.
+#[derive(Clone, Copy)]
+pub struct Check<S: Simd> {
+    /// Its entry of `P y`: how far it lies from their prediction, times the precision.
+    pub residual: Lanes<S>,
+    /// Its diagonal entry of `P`: the precision of that prediction.
+    pub precision: Lanes<S>,
+}
 
 /// The fit of eight spots under one split. The layout's labels must be among its
 /// nuisance columns; see [`Layout::fix_labels`].
-pub struct Projection<S: Simd> {
+pub struct Projection<'a, S: Simd> {
     simd: S,
+    layout: &'a Layout,
     equations: Equations<S>,
-    columns: usize,
-    stride: usize,
+    work: Work<S>,
     /// The diagonal of `D⁻¹`, with zero for a dropped column.
-    inverse_pivots: Vec<Lanes<S>>,
-    /// The diagonal of `P`: how precisely the other values predict each one.
-    pub precisions: Vec<Lanes<S>>,
+    pub inverse_pivots: Vec<Lanes<S>>,
+    /// The diagonal of `V⁻¹`.
+    diagonal: Vec<Lanes<S>>,
+    /// The posterior covariance of the blocks' effects, where their pattern has entries.
+    block_inverse: Vec<Lanes<S>>,
 }
 
-/// About how many packs a [`Projection`] holds.
-pub fn projection_packs(layout: &Layout) -> usize {
-    packs(layout) + layout.images()
-}
-
-/// The sum of squares that some columns explain.
-pub struct Explained<S: Simd> {
-    pub squares: Lanes<S>,
-    /// The number of those columns that the spot can estimate.
-    pub df: Lanes<S>,
-    /// The mean variance of their effects, if the scale is one.
-    pub unscaled: Lanes<S>,
-}
-
-impl<S: Simd> Projection<S> {
+impl<'a, S: Simd> Projection<'a, S> {
     #[inline(always)]
-    pub fn new(simd: S, layout: &Layout) -> Self {
-        let (zero, columns) = (Lanes::splat(simd, 0.0), layout.effects.len());
+    pub fn new(simd: S, layout: &'a Layout) -> Self {
+        let zero = Lanes::splat(simd, 0.0);
         Self {
             simd,
+            layout,
             equations: Equations::new(simd, layout),
-            columns,
-            stride: stride(layout),
-            inverse_pivots: vec![zero; columns],
-            precisions: vec![zero; layout.images()],
+            work: Work::new(simd, layout),
+            inverse_pivots: vec![zero; layout.effects.len()],
+            diagonal: vec![zero; layout.images()],
+            block_inverse: vec![zero; layout.blocks.pattern.entries()],
         }
     }
 
     #[inline(always)]
-    pub fn fit(&mut self, layout: &Layout, split: &Split<S>, spots: &Spots<S>, work: &mut Work<S>) {
-        let equations = &mut self.equations;
-        equations.absorb(layout, split, spots, work);
+    pub fn fit(&mut self, split: &Split<S>, spots: &Spots<S>) -> Residuals<S> {
+        let (layout, equations) = (self.layout, &mut self.equations);
+        equations.absorb(layout, split, spots, &mut self.work);
         equations.reduce(layout);
-        for (pair, left, right) in layout.each_pair() {
-            if left == right {
-                self.precisions[left] = equations.pairs[pair];
+        let mut pairs = &equations.pairs[..];
+        for gel in &layout.gels {
+            for (row, &image) in gel.iter().enumerate() {
+                self.diagonal[image] = pairs[row_start(row) + row];
             }
+            pairs = &pairs[row_start(gel.len())..];
         }
-        let factor = Factor::<S>::new(self.simd, self.columns, &mut equations.nuisance);
+        (equations.blocks).lower(&layout.blocks, &mut self.block_inverse, &mut self.diagonal);
         for (column, pivot) in self.inverse_pivots.iter_mut().enumerate() {
-            *pivot = factor.diagonal(column)[0];
+            *pivot = equations.nuisance[row_start(column) + column];
         }
-        for (image, row) in equations.rows.chunks(self.stride).enumerate() {
-            let mut precision = self.precisions[image];
-            for (&entry, &pivot) in row.iter().zip(&self.inverse_pivots) {
-                precision -= entry * entry * pivot;
-            }
-            self.precisions[image] = precision.max(0.0);
-        }
+        equations.absorbed
     }
 
+    /// An image's column of `H`, and then its entry of `P y`.
     #[inline(always)]
-    pub fn totals(&self) -> Residuals<S> {
-        self.equations.absorbed
-    }
-
-    /// An image's column of `G`, and then its entry of `P y`.
-    #[inline(always)]
-    fn row(&self, image: usize) -> &[Lanes<S>] {
-        &self.equations.rows[image * self.stride..][..=self.columns]
-    }
-
-    /// An entry of `P y`: the value less its prediction, times that one's precision.
-    #[inline(always)]
-    pub fn residual(&self, image: usize) -> Lanes<S> {
-        self.row(image)[self.columns]
-    }
-
-    /// The lower triangle of `P`, by rows.
-    #[inline(always)]
-    pub fn matrix(&self, layout: &Layout, triangle: &mut [Lanes<S>], work: &mut [Lanes<S>]) {
-        for left in 0..layout.images() {
-            for (column, scaled) in work.iter_mut().enumerate() {
-                *scaled = -self.row(left)[column] * self.inverse_pivots[column];
-            }
-            for (right, entry) in triangle[row_start(left)..][..=left].iter_mut().enumerate() {
-                *entry = self.combine(work, right, 0..self.columns);
-            }
-        }
-        for (pair, left, right) in layout.each_pair() {
-            triangle[row_start(left) + right] += self.equations.pairs[pair];
-        }
-    }
-
-    /// Evaluates a contrast, and leaves in `weights` what [`Self::combine`] needs to
-    /// give the contrast's weight on each value.
-    #[inline(always)]
-    pub fn estimate(&mut self, contrast: &Contrast, weights: &mut [Lanes<S>]) -> Estimate<S> {
-        weights.fill(Lanes::splat(self.simd, 0.0));
-        let factor = Factor::<S>::new(self.simd, self.columns, &mut self.equations.nuisance);
-        let [estimate] = factor.estimate(contrast, weights);
-        for (weight, &pivot) in weights.iter_mut().zip(&self.inverse_pivots) {
-            *weight *= pivot;
-        }
-        estimate
-    }
-
-    /// A weighted sum of some of an image's entries of `G`.
-    #[inline(always)]
-    pub fn combine(&self, weights: &[Lanes<S>], image: usize, columns: Range<usize>) -> Lanes<S> {
-        let mut sum = Lanes::splat(self.simd, 0.0);
-        for (weight, &entry) in weights[columns.clone()]
-            .iter()
-            .zip(&self.row(image)[columns])
-        {
-            sum = weight.mul_add(entry, sum);
-        }
-        sum
+    pub fn row(&self, image: usize) -> &[Lanes<S>] {
+        &self.equations.rows[image * stride(self.layout)..][..=self.inverse_pivots.len()]
     }
 
     /// The effects of the columns, each after those before it.
     #[inline(always)]
-    fn effects(&self) -> &[Lanes<S>] {
-        &self.equations.nuisance[row_start(self.columns)..][..self.columns]
+    pub fn effects(&self) -> &[Lanes<S>] {
+        let columns = self.inverse_pivots.len();
+        &self.equations.nuisance[row_start(columns)..][..columns]
     }
 
-    /// What the columns from `first` on explain.
     #[inline(always)]
-    pub fn explained(&self, first: usize) -> Explained<S> {
-        let zero = Lanes::splat(self.simd, 0.0);
-        let (mut squares, mut df, mut precision) = (zero, zero, zero);
-        for column in first..self.columns {
-            let (effect, inverse) = (self.effects()[column], self.inverse_pivots[column]);
-            let kept = inverse.simd_gt(0.0);
-            squares += kept.select(effect * effect / inverse, zero);
-            precision += kept.select(inverse.recip(), zero);
-            df = kept.select(df + 1.0, df);
+    pub fn check_value(&self, image: usize) -> Check<S> {
+        self.check(self.row(image), self.diagonal[image])
+    }
+
+    /// `variance` is the block's, and `work` as long as a [`Self::row`].
+    #[inline(always)]
+    pub fn check_block(&self, block: usize, variance: Lanes<S>, work: &mut [Lanes<S>]) -> Check<S> {
+        let blocks = &self.layout.blocks;
+        work.fill(Lanes::splat(self.simd, 0.0));
+        for &image in &blocks.each[block].images {
+            subtract(work, Lanes::splat(self.simd, -1.0), self.row(image));
         }
-        let unscaled = df.simd_gt(0.0).select(df / precision, zero + 1.0);
-        Explained {
-            squares,
-            df,
-            unscaled,
+        let left = self.block_inverse[blocks.pattern.diagonal(block)];
+        self.check(work, (variance - left) / (variance * variance))
+    }
+
+    #[inline(always)]
+    fn check(&self, row: &[Lanes<S>], mut precision: Lanes<S>) -> Check<S> {
+        for (&entry, &pivot) in row.iter().zip(&self.inverse_pivots) {
+            precision = (-entry * entry).mul_add(pivot, precision);
+        }
+        Check {
+            residual: row[self.inverse_pivots.len()],
+            precision: precision.max(0.0),
         }
     }
 
-    /// An image's residual and precision without the columns from `first` on.
+    /// An image's `check`, had the columns from `first` on been left out.
     #[inline(always)]
-    pub fn without(&self, first: usize, image: usize) -> (Lanes<S>, Lanes<S>) {
-        let mut precision = self.precisions[image];
-        for column in first..self.columns {
+    pub fn without(&self, first: usize, image: usize, mut check: Check<S>) -> Check<S> {
+        for column in first..self.inverse_pivots.len() {
             let entry = self.row(image)[column];
-            precision += entry * entry * self.inverse_pivots[column];
+            check.precision = (entry * entry).mul_add(self.inverse_pivots[column], check.precision);
+            check.residual = entry.mul_add(self.effects()[column], check.residual);
         }
-        let fitted = self.combine(self.effects(), image, first..self.columns);
-        (self.residual(image) + fitted, precision)
+        check
+    }
+
+    /// The same, had those columns been fixed effects in place of having this `variance`. That
+    /// is exact if they are orthogonal.
+    #[inline(always)]
+    pub fn unpenalized(
+        &self,
+        first: usize,
+        image: usize,
+        mut check: Check<S>,
+        variance: Lanes<S>,
+    ) -> Check<S> {
+        for column in first..self.inverse_pivots.len() {
+            let (entry, inverse) = (self.row(image)[column], self.inverse_pivots[column]);
+            let gain = inverse / (variance - inverse).max(variance * f64::EPSILON);
+            check.precision -= entry * entry * inverse * gain;
+            check.residual -= entry * self.effects()[column] * gain;
+        }
+        check
+    }
+
+    /// Multiplies by `L'⁻¹`, which turns [`Self::effects`] into coefficients.
+    #[inline(always)]
+    pub fn substitute(&self, cells: &mut [Lanes<S>]) {
+        for row in (1..cells.len()).rev() {
+            let (earlier, known) = cells.split_at_mut(row);
+            subtract(
+                earlier,
+                known[0],
+                &self.equations.nuisance[row_start(row)..],
+            );
+        }
     }
 }

@@ -8,7 +8,7 @@ use crate::{Error, Result};
 
 /// The columns that every table of splits begins with.
 const TECHNICAL: usize = 0;
-const SAMPLE: usize = 1;
+pub(super) const SAMPLE: usize = 1;
 const GEL: usize = 2;
 
 /// A table of variances, with a row for each split. Only a row's ratios matter.
@@ -40,6 +40,10 @@ impl Splits {
 
     pub(super) fn len(&self) -> usize {
         self.0.nrows()
+    }
+
+    pub(super) fn rows(&self) -> ArrayView2<'_, f64> {
+        self.0.view()
     }
 
     pub(super) fn sources(&self) -> usize {

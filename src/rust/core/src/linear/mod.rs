@@ -10,7 +10,7 @@ mod own;
 use crate::simd::vectorized;
 
 pub use blocks::Blocks;
-pub(crate) use factor::{Contrast, Estimate, Factor, Tile, row_start};
+pub(crate) use factor::{Contrast, Factor, Tile, row_start};
 pub use gls::{Fit, Problem, fit};
 
 /// The mean of each row's values that are not NaN.

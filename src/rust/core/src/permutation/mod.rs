@@ -39,12 +39,6 @@ pub trait Model: Sync {
     /// The numbers of spots, images and contrasts.
     fn shape(&self) -> Shape;
 
-    /// The real labels' lods in one contrast, if a fuller analysis than
-    /// [`Self::lods`] made them. FDR* is then counted at these.
-    fn cutoffs(&self, _contrast: usize) -> Option<Vec<f64>> {
-        None
-    }
-
     /// About how many packs of working memory a call of [`Self::lods`] needs.
     fn working_packs(&self) -> usize;
 
@@ -145,8 +139,7 @@ impl<'a, M: Model> Counter<'a, M> {
         model.lods(&[[&identity; LANES]], &mut model.scratch(), &mut lods);
         let observed = lods
             .par_chunks(shape.spots)
-            .enumerate()
-            .map(|(contrast, lods)| observe(lods, model.cutoffs(contrast), sets))
+            .map(|lods| observe(lods, sets))
             .collect();
         // A relabelling's weights add up to the number of spots, at most.
         let total_weight = shape.spots * relabellings.max(1);
@@ -255,9 +248,8 @@ fn check_indices(what: &'static str, indices: &[usize], limit: usize) -> Result<
     }
 }
 
-fn observe(lods: &[Pack], cutoffs: Option<Vec<f64>>, sets: &[Vec<usize>]) -> Observed {
-    let cutoffs = cutoffs.unwrap_or_else(|| lods.iter().map(|pack| pack.0[0]).collect());
-    let floors: Vec<f64> = cutoffs.into_iter().map(tie_floor).collect();
+fn observe(lods: &[Pack], sets: &[Vec<usize>]) -> Observed {
+    let floors: Vec<f64> = lods.iter().map(|pack| tie_floor(pack.0[0])).collect();
     let set_floor = |set: &Vec<usize>| tie_floor(vectorized!(|simd| set_mean(simd, lods, set)[0]));
     Observed {
         ranks: Ranks::new(&floors),

@@ -1,0 +1,64 @@
+//! What the fit is given.
+
+use ndarray::ArrayView2;
+
+use super::family::Family;
+use super::images::Kinds;
+use crate::Result;
+use crate::components::layout::Layout;
+use crate::components::split::Splits;
+use crate::error::check_len;
+
+/// The splits of the variance, and the priors over them to choose from.
+#[allow(missing_docs)]
+pub struct Grid<'a> {
+    pub splits: Splits,
+    pub family: Family<'a>,
+}
+
+/// An experiment, and where its fit starts.
+pub struct Problem<'a> {
+    /// Spots by images.
+    pub values: ArrayView2<'a, f64>,
+    /// Its labels are a basis for each term of the formula, and its random columns the dyes.
+    pub layout: Layout,
+    /// Whether the residuals show the dyes' variance.
+    pub dyes_show: bool,
+    /// The priors to choose from.
+    pub grid: Grid<'a>,
+    /// The same, with several variances of the loadings.
+    pub loaded_grid: Grid<'a>,
+    /// The column of the splits that holds the variance of an ordinary value, or of a loading.
+    pub ordinary: usize,
+    /// One for each spot that has residuals to learn from, and otherwise zero.
+    pub used: &'a [f64],
+    /// Which images are alike.
+    pub kinds: Kinds,
+    /// Each label column's term, numbered from zero.
+    pub terms: Vec<usize>,
+    /// Images by the most factors to fit: independent directions among the residuals.
+    pub directions: ArrayView2<'a, f64>,
+    /// The degrees of freedom of an unchanged spot that has every value.
+    pub dimensions: f64,
+}
+
+impl Problem<'_> {
+    pub(super) fn check(&self) -> Result<()> {
+        let (spots, images) = self.values.dim();
+        check_len("values", self.layout.images(), images)?;
+        check_len("used", spots, self.used.len())?;
+        check_len("conditions", images, self.kinds.conditions.len())?;
+        check_len("standards", images, self.kinds.standards.len())?;
+        check_len("terms", self.layout.label_columns(), self.terms.len())?;
+        check_len("directions", images, self.directions.nrows())?;
+        for Grid { splits, family } in [&self.grid, &self.loaded_grid] {
+            check_len(
+                "splits",
+                splits.sources().max(self.ordinary + 1),
+                splits.sources(),
+            )?;
+            family.check(spots, splits.len())?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,144 @@
+//! Whether one value is a speck, given the spot's other values as they stand.
+//!
+//! A speck changes the covariance by rank one, so the likelihoods with it and without it
+//! both follow from the fit in hand. They are summed over whether the spot has changed:
+//! where a speck and a change would explain the same value, they share it by their priors.
+
+use crate::components::projection::Check;
+use crate::simd::{Lanes, Select, Simd, SimdBase, SimdFloat, exp, ln};
+
+/// The variance that a speck adds, as a multiple of an ordinary value's. Seven SDs put a
+/// typical one well clear of the noise, and a wilder one is given its own square.
+const SPECK_SIZE: f64 = 50.0;
+/// The prior share of changed spots, as in a typical experiment.
+pub const CHANGED_SHARE: f64 = 0.1;
+/// A difference below this share of its terms is rounding error.
+const ROUNDING: f64 = 1e-12;
+
+/// A spot's fit if it has changed, or if it has not.
+#[derive(Clone, Copy)]
+pub struct Case<S: Simd> {
+    /// The log of its prior, less half the log determinant.
+    pub log_weight: Lanes<S>,
+    /// The posterior sum of squares.
+    pub squares: Lanes<S>,
+}
+
+/// What the judgement of any of a spot's values needs.
+pub struct Spot<S: Simd> {
+    /// Unchanged, and then changed.
+    pub cases: [Case<S>; 2],
+    /// Those of the posterior.
+    pub df: Lanes<S>,
+    /// The variance of an ordinary value.
+    pub ordinary: Lanes<S>,
+    /// The prior odds of a speck.
+    pub odds: f64,
+    /// How many values predict each one, if the spot has not changed.
+    pub others: Lanes<S>,
+}
+
+pub struct Verdict<S: Simd> {
+    pub probability: Lanes<S>,
+    /// What the tests add to the value's variance, in ordinary variances.
+    pub extra: Lanes<S>,
+    /// The variance of its pull on the fit, as it may be a speck or not. The tests add that
+    /// to the spot's sum of squares; without it, a doubtful speck would make them too sure.
+    pub doubt: Lanes<S>,
+    /// How well the other values can show a speck, from 0 to 1.
+    pub visibility: Lanes<S>,
+}
+
+impl<S: Simd> Spot<S> {
+    /// `checks` are the value's in each case, and then with changes of any size. `extra` is what it has in those fits.
+    #[inline(always)]
+    #[allow(clippy::needless_range_loop, reason = "a closure would not be inlined")]
+    pub fn judge(&self, simd: S, checks: [Check<S>; 3], extra: Lanes<S>) -> Verdict<S> {
+        let zero = Lanes::splat(simd, 0.0);
+        let (added, wide) = (extra * self.ordinary, self.ordinary * SPECK_SIZE);
+        let ([mut sound, mut speck, mut sizes], mut top) = ([[zero; 2]; 3], zero + f64::MIN);
+        let [mut clean, mut freed, mut visibility, mut scale] = [zero; 4];
+        for case in 0..2 {
+            let Case {
+                log_weight,
+                squares,
+            } = self.cases[case];
+            let Check {
+                residual,
+                precision,
+            } = checks[case];
+            let square = residual * residual;
+            // The factors on the determinant, if the value is sound and if it is a speck.
+            let shrunk = (-added * precision + 1.0).max(ROUNDING);
+            let grown = wide.mul_add(precision, shrunk);
+            let if_sound = squares + added * square / shrunk;
+            let if_speck = (squares - (wide - added) * square / grown).max(squares * ROUNDING);
+            sound[case] = log_weight - (ln(simd, shrunk) + self.df * ln(simd, if_sound)) * 0.5;
+            speck[case] = log_weight - (ln(simd, grown) + self.df * ln(simd, if_speck)) * 0.5;
+            top = top.max(sound[case]).max(speck[case]);
+            // The spot's scale is taken without this value, however wild.
+            let own = (precision * wide)
+                .simd_gt(ROUNDING)
+                .select(square / precision, zero);
+            scale = (squares - own).max(squares * ROUNDING) / self.df;
+            sizes[case] = (square * wide / (grown * scale) + shrunk) * wide / grown;
+            (clean, freed, visibility) =
+                (precision / shrunk, own / shrunk, precision * wide / grown);
+        }
+        for case in 0..2 {
+            sound[case] = exp(simd, (sound[case] - top).max(-200.0));
+            speck[case] = exp(simd, (speck[case] - top).max(-200.0)) * self.odds;
+        }
+        sound[0] += (speck[0] + speck[1]) * self.outvoted(simd, checks, added, scale);
+        let total = (sound[0] + sound[1] + speck[0] + speck[1]).recip();
+        let probability = (speck[0] + speck[1]) * total;
+        let size = (speck[0] * sizes[0] + speck[1] * sizes[1]) / (speck[0] + speck[1]);
+        // With the variance c of the others' prediction, the value keeps c / (c + size) of its
+        // precision if it is a speck. `extra` leaves it the posterior mean of that share.
+        let kept = probability / (size * clean + 1.0);
+        let sound = (sound[0] + sound[1]) * total;
+        Verdict {
+            probability,
+            extra: size * kept / ((sound + kept) * self.ordinary),
+            doubt: probability * sound * freed,
+            visibility,
+        }
+    }
+
+    /// The odds that a value is sound and the rest of its group are specks, against its being a
+    /// speck in a changed spot. No one step leads from the one account to the other, yet two
+    /// specks in a group of three would otherwise make the surest change of all.
+    ///
+    /// How the value is predicted with and without the labels tells the size of its group, and
+    /// the other groups' level.
+    #[inline(always)]
+    fn outvoted(
+        &self,
+        simd: S,
+        checks: [Check<S>; 3],
+        added: Lanes<S>,
+        scale: Lanes<S>,
+    ) -> Lanes<S> {
+        let [pooled, variance] = miss(checks[0], added);
+        let [within, wider] = miss(checks[2], added);
+        let share =
+            ((self.others + 1.0) * (wider / variance - 1.0).max(ROUNDING.sqrt()) + 1.0).recip();
+        let gap = (pooled - share * within) / (-share + 1.0);
+        // A t density on two degrees of freedom. The spot's scale is in doubt too: it may be one
+        // in which this is a speck of the usual size.
+        let spread = variance * scale + within * within / SPECK_SIZE;
+        let fit = (gap * gap / (spread * 2.0) + 1.0).recip();
+        // Each value beyond two must be one more speck, of the same size. Weights blur the
+        // count, so it is rounded, along a ramp.
+        let beyond_two = (share * self.others * 2.0 - 5.0).max(0.0);
+        let further = beyond_two * (self.odds / SPECK_SIZE.sqrt()).ln();
+        exp(simd, further.max(-200.0)) * fit * fit.sqrt() * (self.odds / CHANGED_SHARE)
+    }
+}
+
+/// How far a value lies from its prediction, and the variance of that if it is sound.
+#[inline(always)]
+fn miss<S: Simd>(check: Check<S>, added: Lanes<S>) -> [Lanes<S>; 2] {
+    let variance = check.precision.max(ROUNDING).recip();
+    [check.residual * variance, (variance - added).max(ROUNDING)]
+}
