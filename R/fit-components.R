@@ -62,10 +62,10 @@ ask_kernel <- function(problem, fit, term = 0, relabellings = integer(),
     mishaps <- utils::modifyList(fit$mishaps, adjusted)
     models <- c(models, model(mishaps, adjusted$prior))
   }
+  count <- ncol(problem$contrasts) + (term > 0)
   questions <- list(
     contrasts = problem$contrasts, term = as.double(term),
-    changes = fit$prior$changes %||% rep(1, ncol(problem$contrasts) + (term > 0)),
-    share = adjusted_share
+    changes = fit$prior$changes %||% rep(1, count), share = adjusted_share
   )
   kernel(rs_components_tests(
     models, questions, fit$min_df, fit$every_contrast, relabellings, sets

@@ -17,8 +17,8 @@ small_conditions <- c(variance = 8, share = 2 / 3)
 # are the variances of their loadings, beside the usual one.
 loading_kinds <- c(aloof = 0.1, swayed = 10)
 
-# The `prior` and the `mishaps`, and from the kernel each value's `probability` of
-# being a speck, its `misses`, and the `rounds` until it `converged`.
+# The `prior` and the `mishaps`, and from the kernel each value's `probability`
+# of being a speck, its `misses`, and the `rounds` until it `converged`.
 learn_model <- function(problem, fit) {
   small <- if ("small" %in% problem$block_sources) "noisier"
   grid <- with_kinds(split_grid(problem$varied), small)
@@ -49,9 +49,12 @@ learn_model <- function(problem, fit) {
     ))
   }
   whole <- as_model(found$whole, families[[1]])
-  mishaps <- c(whole[1:3], found[c("extra", "doubt", "speck_chance")])
+  mishaps <- c(
+    whole[names(whole) != "prior"], found[c("extra", "doubt", "speck_chance")]
+  )
   if (!is.null(found$adjusted)) {
-    mishaps$adjusted <- c(as_model(found$adjusted, families[[2]]), found["factors"])
+    mishaps$adjusted <- as_model(found$adjusted, families[[2]])
+    mishaps$adjusted$factors <- found$factors
   }
   c(
     list(prior = whole$prior, mishaps = mishaps), spots["constant"],
@@ -110,7 +113,7 @@ robust_splits <- function(grid, problem) {
 
 # The problem with labels that depend neither on the contrasts nor on the coding
 # of the formula: for each term, orthogonal columns whose coefficients are as
-# large as the difference of two equal groups. `terms` numbers each column's term.
+# large as the difference of two equal groups. `terms` numbers their terms.
 with_term_bases <- function(problem, fit) {
   standard <- is_standard(fit$data)
   labelled <- label_columns(fit)

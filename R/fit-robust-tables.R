@@ -55,9 +55,10 @@ factor_scores <- function(problem, fit) {
   axes <- svd(left, nu = 0)
   listed <- axes$d^2 / sum(!is_standard(fit$data)) >= listed_variance
   scores <- factors %*% axes$v[, listed, drop = FALSE]
-  variances <- apply(scores[!is_standard(fit$data), , drop = FALSE], 2, stats::var)
-  scores <- scores[, order(-as.double(variances)), drop = FALSE]
-  extreme <- vapply(asplit(scores, 2), function(own) own[which.max(abs(own))], 0)
+  sampled <- scores[!is_standard(fit$data), , drop = FALSE]
+  sizes <- colSums(sweep(sampled, 2, colMeans(sampled))^2)
+  scores <- scores[, order(-sizes), drop = FALSE]
+  extreme <- vapply(asplit(scores, 2), function(f) f[which.max(abs(f))], 0)
   colnames(scores) <- sprintf("factor_%d", seq_len(sum(listed)))
   scores * rep(sign(extreme), each = nrow(scores))
 }

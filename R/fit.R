@@ -17,7 +17,7 @@
 #' | a wild value, as from dust | counts it for less | [dige_outliers()] |
 #' | a spot wrongly matched on one gel | ignores it there | the same |
 #' | a noisy image or condition | gives it less weight | `fit$images` |
-#' | an unrecorded factor, such as a batch | also tests without it | `fit$factors` |
+#' | a hidden factor, such as a batch | adds a test without it | `fit$factors` |
 #' | a spot absent from one condition | tests the absence | `"only in"` notes |
 #'
 #' A fold change is always the whole change: a hidden factor may add evidence

@@ -51,7 +51,8 @@ summary.dige_fit <- function(object, fdr = 0.05, min_fold = 1, ...) {
   if (is.null(patterns)) {
     return(counts)
   }
-  structure(counts, patterns = patterns, class = c("dige_summary", "data.frame"))
+  class(counts) <- c("dige_summary", class(counts))
+  structure(counts, patterns = patterns)
 }
 
 #' @export

@@ -22,11 +22,12 @@ pattern_sentences <- function(fit, results, calls) {
   }
   names <- names(changed)[told]
   patterns <- contrast_patterns(fit, names)
+  follows <- paste(", which follows", patterns$follows)
   paste0(
     if (length(changed) > 1) paste0("In ", names, ", "),
     count_of(changed[told], "spot"), " changed; ", with_commas(following[told]),
     " of them move as one pattern",
-    ifelse(is.na(patterns$follows), "", paste(", which follows", patterns$follows)),
+    replace(follows, is.na(patterns$follows), ""),
     ". ", relabelling_sentence(patterns$as_large, patterns$relabellings),
     "Count those spots as one finding."
   )
@@ -55,7 +56,7 @@ contrast_patterns <- function(fit, names) {
   }
   real <- pattern_under(seq_len(nrow(factors)))
   others <- some_relabellings(fit)
-  sizes <- vapply(others, function(images) pattern_under(images)$size, real$size)
+  sizes <- vapply(others, function(each) pattern_under(each)$size, real$size)
   design <- sample_design(fit$data)
   design <- design[setdiff(names(design), all.vars(fit$formula))]
   scores <- (factors %*% real$mix)[!is_standard(fit$data), , drop = FALSE]

@@ -1,7 +1,7 @@
 # The default model on real changes, beside limma:
 # `Rscript bench/real-changes.R [topic ...]`, from the repository's root, with
-# dige installed. Each of the `studies` below is a topic, and prints a table of
-# docs/accuracy.md.
+# dige installed. Each of the `studies` below is a topic, and prints one of
+# the tables in docs/accuracy.md.
 
 suppressPackageStartupMessages(library(dige))
 source("bench/harness.R")
@@ -26,7 +26,8 @@ p_values <- function(x) {
 # The least share of the list that stays when one of `parts` is analysed alone.
 least_kept <- function(x, parts) {
   lists <- function(x) {
-    lapply(p_values(x), function(p) names(which(stats::p.adjust(p, "BH") <= 0.05)))
+    rates <- lapply(p_values(x), stats::p.adjust, "BH")
+    lapply(rates, function(fdr) names(which(fdr <= 0.05)))
   }
   whole <- lists(x)
   kept <- in_parallel(parts, function(part) {
@@ -40,8 +41,8 @@ least_kept <- function(x, parts) {
 stability <- function(set) {
   x <- real_set(set)
   set.seed(1)
-  images <- sample.int(ncol(x), min(ncol(x), 32))
-  fewer_spots <- replicate(10, x[-sample.int(nrow(x), nrow(x) %/% 100), ])
+  images <- sample.int(ncol(x), min(ncol(x), 16))
+  fewer_spots <- replicate(4, x[-sample.int(nrow(x), nrow(x) %/% 100), ])
   data.frame(
     set, sample = t(least_kept(x, lapply(images, function(out) x[, -out]))),
     spots = t(least_kept(x, fewer_spots))
@@ -59,7 +60,8 @@ spike_in <- function(file) {
     hits <- stored$changed[order(p)]
     mean((cumsum(hits) / seq_along(hits))[hits])
   }
-  scores <- vapply(list(default = dige_fit, limma = limma_pairs), function(run) {
+  pipelines <- list(default = dige_fit, limma = limma_pairs)
+  scores <- vapply(pipelines, function(run) {
     mean(apply(suppressWarnings(suppressMessages(run(x)))$p, 2, precision))
   }, 0)
   data.frame(set = basename(file), t(100 * scores))

@@ -27,12 +27,14 @@ replicate_once <- function(seed, x, size, pipelines) {
   withr::local_options(dige.threads = 1)
   withr::local_seed(seed, .rng_kind = "Mersenne-Twister")
   x <- x[sort(sample.int(nrow(x), min(nrow(x), replication_spots))), ]
-  drawn <- sort(unlist(lapply(split(seq_len(ncol(x)), x$condition), sample, size)))
+  groups <- split(seq_len(ncol(x)), x$condition)
+  drawn <- sort(unlist(lapply(groups, sample, size)))
   fit_to <- function(pipeline, images) {
     fit <- suppressWarnings(suppressMessages(pipeline(x[, images])))
     # Each part names its contrast by the condition that it meets first.
     first <- startsWith(colnames(fit$p), paste(x$condition[1], "-"))
-    list(p = c(fit$p), t = c(fit$log2_fc / fit$se), up = c(fit$log2_fc > 0) != first)
+    up <- c(fit$log2_fc > 0) != first
+    list(p = c(fit$p), t = c(fit$log2_fc / fit$se), up = up)
   }
   rest <- fit_to(limma_pairs, -drawn)
   vapply(pipelines, function(pipeline) {

@@ -33,7 +33,8 @@ print_tables <- function(study) {
     c(names(own_pipelines), names(usual_pipelines))
   ))
   print_table("Real noise", by_pipeline(
-    part$real, c("default", "limma"), c("fdp", "power", "bad_lists", "told_bad", "told_good")
+    part$real, c("default", "limma"),
+    c("fdp", "power", "bad_lists", "told_bad", "told_good")
   ))
   print_table("Designs", by_pipeline(
     part$designs, c("default", "components", "limma", "blocked", "merged")

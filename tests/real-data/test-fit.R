@@ -51,7 +51,8 @@ test_that("a change in most spots is not taken for a hidden factor", {
 
 test_that("on rice, the reference changes no fold change", {
   x <- suppressWarnings(suppressMessages(dige_normalize(read_dige(
-    data_file("rice", "rice_roots_exported.xlsx"), data_file("rice", "design.csv")
+    data_file("rice", "rice_roots_exported.xlsx"),
+    data_file("rice", "design.csv")
   ))))
   for (model in c("robust", "components")) {
     changes <- vapply(c("control", "anoxia"), function(reference) {

@@ -16,7 +16,8 @@ test_that("a change along a pattern is reported whole", {
 
 test_that("a hidden batch is found and named, and adds evidence", {
   set.seed(2)
-  design <- cbind(two_groups(6), lot = rep(c("x", "y", "x", "y"), c(4, 2, 2, 4)))
+  lot <- rep(c("x", "y", "x", "y"), c(4, 2, 2, 4))
+  design <- cbind(two_groups(6), lot = lot)
   x <- patterned_set(
     design, design$lot == "y", sd = 1, change = rep(c(0.8, 0), c(1, 9))
   )

@@ -3,7 +3,7 @@
 
 #![cfg(test)]
 
-use dige_core::components::{Analysis, Data, Effect, Image, Layout, Prior, Search, Specks, Splits};
+use dige_core::components::{Analysis, Data, Effect, Fitted, Image, Layout, Prior, Specks, Splits};
 use dige_core::linear::{Blocks, Fit, Problem, fit};
 use dige_core::moderation::{KeepRule, moderate};
 use dige_core::permutation::{LinearModel, Model, Observation, tally};
@@ -76,7 +76,13 @@ fn with_components<T>(
     };
     let images = (0..values.ncols()).map(image).collect();
     let (none, level) = (Array2::zeros((0, 0)), Array2::ones((values.ncols(), 1)));
-    let layout = Layout::new(images, level.view(), vec![Effect::Fixed], labels.view());
+    let layout = Layout::new(
+        images,
+        &[],
+        level.view(),
+        vec![Effect::Fixed],
+        labels.view(),
+    );
     let table = array![[0.15, 0.45, 0.4], [0.5, 0.4, 0.1]];
     let table = Splits::new(table.slice(s![..splits, ..])).unwrap();
     let (ones, weights) = (
@@ -90,12 +96,19 @@ fn with_components<T>(
         scales: scales.view(),
         df: 5.0,
     };
-    let data = Data::new(values.view(), none.view(), layout.unwrap(), table);
+    let (extra, doubt) = (none.view(), none.view());
+    let data = Data::new(
+        values.view(),
+        Specks { extra, doubt },
+        layout.unwrap(),
+        table,
+    );
     job(data.unwrap(), prior)
 }
 
 fn analysis<'a>(data: Data<'a>, prior: Prior<'a>) -> Analysis<'a> {
-    Analysis::new(data, prior, array![[1.0]].view(), &[4.0], RULE).unwrap()
+    let fitted = Fitted::new(data, prior).unwrap();
+    Analysis::new(fitted, array![[1.0]].view(), 0, &[4.0], RULE).unwrap()
 }
 
 /// Compares a model's tally with that of one analysis after another.
@@ -183,7 +196,7 @@ fn one_split_gives_least_squares_with_a_known_prior() {
         analysis(data, prior).tests().unwrap()
     });
     let fit = linear_fit(values.view(), &labels);
-    assert_alike(&tests.estimates, &fit.estimates);
+    assert_alike(&tests.whole.values, &fit.estimates);
     let se = Array1::from_shape_fn(SPOTS, |spot| {
         let squares = if fit.df[spot] > 0.0 {
             fit.variance[spot] * fit.df[spot]
@@ -192,38 +205,23 @@ fn one_split_gives_least_squares_with_a_known_prior() {
         };
         ((squares + 5.0 * 0.09) / (fit.df[spot] + 5.0) * fit.unscaled[[spot, 0]]).sqrt()
     });
-    let estimated = &tests.se + &tests.estimates * 0.0;
+    let estimated = &tests.whole.se + &tests.whole.values * 0.0;
     assert_alike(estimated.column(0), se.view());
 }
 
 #[test]
-fn a_gel_without_values_does_not_change_the_search_for_specks() {
+fn a_gel_without_values_changes_no_test_and_a_term_of_one_is_its_contrast() {
     let mut values = values();
-    values
-        .column_mut(3)
-        .slice_mut(s![..;5])
-        .mapv_inplace(|value| value + 9.0);
     values.slice_mut(s![.., IMAGES - 2..]).fill(f64::NAN);
-    let specks = Specks {
-        chance: 0.01,
-        size: 100.0,
-    };
     let [with, without] = [IMAGES, IMAGES - 2].map(|images| {
-        with_components(
-            values.slice(s![.., ..images]),
-            &labels(images),
-            2,
-            |data, prior| {
-                let search = Search::new(data, prior, specks, array![[1.0]].view(), 1);
-                search.unwrap().run(&[0.5; SPOTS]).unwrap()
-            },
-        )
+        let values = values.slice(s![.., ..images]);
+        with_components(values, &labels(images), 1, |data, prior| {
+            let fitted = Fitted::new(data, prior).unwrap();
+            let analysis = Analysis::new(fitted, array![[1.0]].view(), 1, &[4.0; 2], RULE);
+            analysis.unwrap().tests().unwrap()
+        })
     });
-    assert!(with.probability[[0, 3]] > 0.9);
-    assert!(with.probability.iter().all(|p| (0.0..=1.0).contains(p)));
-    assert_alike(&with.estimates, &without.estimates);
-    assert_alike(&with.p, &without.p);
-    for ((estimate, se), df) in with.estimates.iter().zip(&with.se).zip(&with.df) {
-        assert!(estimate.is_nan() || (*se > 0.0 && *df > 0.0));
-    }
+    assert_alike(&with.whole.values, &without.whole.values);
+    assert_alike(&with.lods, &without.lods);
+    assert_alike(with.lods.column(1), with.lods.column(0));
 }

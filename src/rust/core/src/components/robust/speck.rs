@@ -50,7 +50,8 @@ pub struct Verdict<S: Simd> {
 }
 
 impl<S: Simd> Spot<S> {
-    /// `checks` are the value's in each case, and then with changes of any size. `extra` is what it has in those fits.
+    /// `checks` are the value's in each case, and then with changes of any size.
+    /// `extra` is what it has in those fits.
     #[inline(always)]
     #[allow(clippy::needless_range_loop, reason = "a closure would not be inlined")]
     pub fn judge(&self, simd: S, checks: [Check<S>; 3], extra: Lanes<S>) -> Verdict<S> {
