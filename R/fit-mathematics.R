@@ -22,7 +22,8 @@
 #'   times a value's SD.
 #' * **Hidden factors.** \eqn{f_i} holds the image's scores on up to eight, and
 #'   \eqn{\lambda} the spot's loadings. Each factor keeps the variance that it
-#'   has beyond the largest that chance would give.
+#'   has beyond the largest that chance would give. In the adjusted test, a
+#'   spot's loadings may also have a tenth of that variance, or ten times it.
 #' * **Changes.** \eqn{\beta} is zero in a fitted share of the spots, which show
 #'   how far the factors lie along the labels. The tests leave it free.
 #'

@@ -1,13 +1,16 @@
 # Fits of the default model that were stored before version 0.99.2. That model
 # took hidden factors out of the changes, and widened its errors by a `spread`.
 # Their results stay as stored. Terms and permutations were not stored, and are
-# worked out under the stored covariance, with the listed specks.
+# worked out under the stored covariance, with the specks that were sure. They
+# are close to that release's, but not the same.
 
 is_former_robust <- function(fit) !is.null(fit[["noise"]])
 
 with_former_noise <- function(problem, fit) {
   noise <- fit$noise
-  specks <- as.matrix(fit$outliers[c("spot", "image")])
+  # A doubtful speck, if taken for certain, would make a test too sure.
+  sure <- fit$outliers$probability > 0.99
+  specks <- as.matrix(fit$outliers[sure, c("spot", "image")])
   extra <- array(0, dim(problem$values), dimnames(exprs(fit$data)))
   problem$values <- sweep(problem$values, 2, noise$shifts)
   with_mishaps(problem, list(
@@ -34,7 +37,8 @@ former_model_advice <- function(fit) {
   if (is_former_robust(fit)) {
     paste(
       "An earlier version of dige made this fit, and could take real changes",
-      "for hidden factors. Run the analysis again."
+      "for hidden factors. Its F-tests were not stored, and are approximate.",
+      "Run the analysis again."
     )
   }
 }

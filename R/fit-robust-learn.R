@@ -14,7 +14,8 @@ max_factors <- 8
 small_conditions <- c(variance = 8, share = 2 / 3)
 
 # Factors move some spots hardly at all, and others far more than most: these
-# are the variances of their loadings, beside the usual one.
+# are the variances of their loadings, beside the usual one. They are a coarse
+# grid, a factor of ten to either side, whose shares are fitted.
 loading_kinds <- c(aloof = 0.1, swayed = 10)
 
 # The `prior` and the `mishaps`, and from the kernel each value's `probability`
@@ -117,14 +118,20 @@ robust_splits <- function(grid, problem) {
 with_term_bases <- function(problem, fit) {
   standard <- is_standard(fit$data)
   labelled <- label_columns(fit)
+  problem$values <- problem$values - rowMeans(problem$values, na.rm = TRUE)
   fixed <- cbind(1, standard, fit$design[, !labelled, drop = FALSE])
   fixed <- span_beyond(fixed, if (problem$within_gels) dummies(problem$gel))
   bases <- lapply(unique(fit$terms[labelled]), function(term) {
     within <- vapply(fit$terms, function(other) contains_term(term, other), NA)
-    span_beyond(
+    basis <- span_beyond(
       fit$design[, fit$terms == term, drop = FALSE],
       cbind(1, standard, fit$design[, within | !labelled, drop = FALSE])
-    ) * sqrt(sum(!standard)) / 2
+    )
+    if (ncol(basis) == 0) {
+      return(NULL)
+    }
+    turn <- qr.Q(qr(crossprod(basis, image_waves(problem, ncol(basis)))))
+    basis %*% turn * sqrt(sum(!standard)) / 2
   })
   dyes <- problem$nuisance[, problem$sources == "dye", drop = FALSE]
   bases <- Filter(length, bases)
@@ -133,7 +140,6 @@ with_term_bases <- function(problem, fit) {
     list(fixed = fixed, dye = dyes)
   )
   problem$labels <- do.call(cbind, bases)
-  problem$values <- problem$values - rowMeans(problem$values, na.rm = TRUE)
   problem$terms <- rep(seq_along(bases), vapply(bases, ncol, 0L))
   problem
 }
@@ -145,20 +151,27 @@ span_beyond <- function(columns, others) {
   qr.qy(both, diag(1, nrow(columns), both$rank)[, kept, drop = FALSE])
 }
 
-# Where the search for factors starts: waves over the images, taken in an order
-# that their values set. The residuals must keep more dimensions than the
-# factors take, or a factor could not be told from a noisy image.
+# Arbitrary directions, which go with the images whatever their order.
+image_waves <- function(problem, count) {
+  place <- rank(colSums(problem$values^2, na.rm = TRUE), ties.method = "first")
+  cos(outer(place^2, sqrt(seq_len(count) + 0.5)))
+}
+
+# Where the search for factors starts. The residuals must keep more dimensions
+# than the factors take, or a factor could not be told from a noisy image.
 first_directions <- function(problem) {
   fixed <- cbind(
     problem$nuisance[, problem$sources == "fixed", drop = FALSE],
     if (problem$within_gels) dummies(problem$gel)
   )
   others <- cbind(fixed, problem$nuisance, problem$labels)
-  count <- min(max_factors, max(nrow(others) - qr(others)$rank - 1, 0) %/% 2)
-  place <- rank(colSums(problem$values^2, na.rm = TRUE), ties.method = "first")
-  waves <- cos(outer(place^2, sqrt(seq_len(count) + 0.5)))
+  room <- nrow(others) - qr(others)$rank
+  # Beside images that are copies, all other variation looks like factors.
+  sizes <- colSums(problem$values^2, na.rm = TRUE)
+  copied <- anyDuplicated(sizes[sizes > 0]) > 0
+  count <- if (copied) 0 else min(max_factors, max(room - 1, 0) %/% 2)
   list(
-    directions = span_beyond(waves, others),
+    directions = span_beyond(image_waves(problem, count), others),
     dimensions = as.double(nrow(fixed) - qr(cbind(0, fixed))$rank)
   )
 }

@@ -74,7 +74,7 @@ followed_share <- 0.4
 followed_p <- 0.01
 
 factor_table <- function(scores, fit) {
-  design <- sample_design(fit$data)
+  design <- unmodelled_columns(fit)
   scores <- scores[!is_standard(fit$data), , drop = FALSE]
   variances <- apply(scores, 2, stats::var)
   data.frame(
@@ -86,8 +86,12 @@ factor_table <- function(scores, fit) {
   )
 }
 
-sample_design <- function(x) {
-  pData(x)[!is_standard(x), setdiff(names(pData(x)), c("image", "sample"))]
+# The samples' columns of the design that the model does not know of, and that
+# do not merely name them.
+unmodelled_columns <- function(fit) {
+  design <- pData(fit$data)[!is_standard(fit$data), , drop = FALSE]
+  known <- c("image", "sample", all.vars(fit$formula))
+  design[!names(design) %in% known & !named_like(names(design), subject_words)]
 }
 
 followed_column <- function(scores, design) {

@@ -119,7 +119,7 @@
 #'   * `images`: each image's `weight`, which is 1 for a typical one, and its
 #'     score on each hidden factor;
 #'   * `factors`: each hidden factor's `share` of the variance between images,
-#'     and the column of the design that it `follows`, if any;
+#'     and the column outside the formula that it `follows`, if any;
 #'   * `follows_factor`, of spots by contrasts, as in [dige_results()];
 #'   * `converged`, and the number of `rounds` that the fit took;
 #'   * `spread`: 1 for each contrast, as no standard error is widened.

@@ -57,11 +57,9 @@ contrast_patterns <- function(fit, names) {
   real <- pattern_under(seq_len(nrow(factors)))
   others <- some_relabellings(fit)
   sizes <- vapply(others, function(each) pattern_under(each)$size, real$size)
-  design <- sample_design(fit$data)
-  design <- design[setdiff(names(design), all.vars(fit$formula))]
   scores <- (factors %*% real$mix)[!is_standard(fit$data), , drop = FALSE]
   data.frame(
-    follows = apply(scores, 2, followed_column, design),
+    follows = apply(scores, 2, followed_column, unmodelled_columns(fit)),
     # A mirror image of the real labels ties with them, but for rounding.
     as_large = rowSums(matrix(sizes, length(names)) >= real$size * (1 - 1e-9)),
     relabellings = length(others)

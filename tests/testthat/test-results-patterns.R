@@ -15,6 +15,18 @@ test_that("spots that changed with a pattern are marked, and others not", {
   expect_false(any(results$follows_factor[1:20]))
 })
 
+test_that("a strong pattern in half of the spots is marked too", {
+  for (seed in 1:4) {
+    set.seed(seed)
+    loadings <- stats::rnorm(200, sd = 0.6) * rep(1:0, each = 100)
+    x <- designed_set(two_groups(8), 200, function(design) {
+      outer(loadings, stats::rnorm(16, 2 * (design$condition == "b"), 0.5))
+    }, missing = 0)
+    fit <- quiet_fit(x)
+    expect_gt(mean(fit$follows_factor[called(fit)]), 0.7)
+  }
+})
+
 test_that("the summary, the report and the workbook tell of the pattern", {
   fit <- lopsided_fit()
   listed <- called(fit)

@@ -1,7 +1,7 @@
 //! Which images share a gel, a dye or a sample, and how labels enter the normal
 //! equations.
 
-use ndarray::ArrayView2;
+use ndarray::{Array2, ArrayView2};
 
 use super::blocks::{Block, Blocks};
 use crate::error::{check_finite, check_len};
@@ -106,6 +106,16 @@ impl Layout {
 
     pub(super) fn label_columns(&self) -> usize {
         self.floors.len() - self.effects.len()
+    }
+
+    /// The labels, as images by columns.
+    pub(super) fn label_matrix(&self) -> Array2<f64> {
+        let mut matrix = Array2::zeros((self.images(), self.label_columns()));
+        for (image, row) in self.labels.iter().enumerate() {
+            row.iter()
+                .for_each(|&(column, x)| matrix[[image, column]] = x);
+        }
+        matrix
     }
 
     /// The number of variances that a split must have.

@@ -17,6 +17,9 @@ use crate::Result;
 /// An axis that is no factor keeps this strength, too little to matter, so that it can go
 /// on searching.
 const SEARCHING: f64 = 1e-4;
+/// No strength goes beyond this, nor an axis's squared length. Constant or very few values
+/// would let them grow without end.
+const STRONGEST: f64 = 1e4;
 
 /// The axes, from the strongest down.
 pub struct Factors {
@@ -51,6 +54,11 @@ impl Factors {
             .filter(|&&strength| strength > SEARCHING)
             .count();
         self.all().split_at(Axis(1), count).0
+    }
+
+    /// The variance that the factors add along some `labels`, whose columns have one length.
+    pub fn along(&self, labels: &Array2<f64>) -> f64 {
+        labels.t().dot(&self.scores).pow2().sum() / labels.pow2().sum().max(f64::MIN_POSITIVE)
     }
 
     /// The variance that the factors add to an average value.
@@ -88,13 +96,17 @@ impl Factors {
         let pull = seen.dot(&to_values).dot(&axes) / variances.mapv(|variance| variance.max(1.0));
         let shrunk = variances.mapv(|variance| variance.min(1.0));
         let step = pull - expected.dot(&to_unit).dot(&axes) * shrunk;
-        let unit = self.scores.dot(&to_unit).dot(&axes) + scores_step(&step, sums, labels);
+        let mut unit = self.scores.dot(&to_unit).dot(&axes) + scores_step(&step, sums, labels);
+        for mut axis in unit.columns_mut() {
+            axis /= (axis.dot(&axis) / STRONGEST).sqrt().max(1.0);
+        }
 
         // Marchenko and Pastur's edge, for as many values as there are.
         self.dimensions = sums.df / spots;
         let scarcity = self.room.powi(2) / sums.df;
         let chance = (1.0 + scarcity.sqrt()).powi(2);
-        self.strengths = variances.mapv(|variance| (variance - chance).max(0.0) + SEARCHING);
+        self.strengths =
+            variances.mapv(|variance| (variance - chance).clamp(0.0, STRONGEST) + SEARCHING);
         self.scores = unit * self.strengths.sqrt();
         Ok(())
     }
@@ -106,14 +118,17 @@ fn scores_step(slope: &Array2<f64>, sums: &Sums, labels: &Array2<f64>) -> Array2
     let precisions = aview1(&sums.precisions).mapv(|precision| precision.max(1.0));
     let mut step = slope / &precisions.view().insert_axis(Axis(1));
     let first = sums.expected.ncols() - labels.ncols();
-    let unchanged = 1.0 - sums.changes.hits / sums.changes.trials;
+    let unchanged = aview1(&sums.unchanged[first - slope.ncols()..first]);
     for (index, label) in labels.columns().into_iter().enumerate() {
         let plain = label.pow2().dot(&precisions);
-        let information = unchanged * plain + label.dot(&sums.expected.column(first + index));
-        if 0.0 < information && information < plain {
-            // Half, since the labels of two terms need not be orthogonal.
-            let along = label.dot(slope) * (information.recip() - plain.recip()) / 2.0;
-            step += &(&label.insert_axis(Axis(1)) * &along);
+        let of_changed = label
+            .dot(&sums.expected.column(first + index))
+            .max(plain / STRONGEST);
+        // Half, since the labels of two terms need not be orthogonal.
+        let longer = unchanged
+            .mapv(|share| ((share * plain + of_changed).recip() - plain.recip()).max(0.0) / 2.0);
+        if plain > 0.0 {
+            step += &(&label.insert_axis(Axis(1)) * &(label.dot(slope) * longer));
         }
     }
     step

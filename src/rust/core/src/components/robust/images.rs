@@ -19,6 +19,10 @@ const CONDITION_SD: f64 = 1.5;
 /// this many independent ones would. Otherwise a weak pattern passes for noisy images.
 const INDEPENDENT_SPOTS: f64 = 150.0;
 
+/// Multiples stay within this factor of one, and a noisy image's within its square. A copied
+/// image or a constant group would otherwise have no variance, and all the weight.
+const RANGE: f64 = 20.0;
+
 /// Multiples of the variances.
 #[derive(Debug, Clone)]
 pub struct Multiples {
@@ -132,6 +136,12 @@ impl Multiples {
         let anchored = kinds.standards.contains(&true);
         centre(&mut self.technical, |at| pooled(at) || !anchored, |_| 1.0);
         centre(&mut self.sample, |at| sample[at].expected > 0.0, |_| 1.0);
+        for multiple in &mut self.own {
+            *multiple = multiple.clamp(RANGE.recip(), RANGE * RANGE);
+        }
+        for multiple in self.technical.iter_mut().chain(&mut self.sample) {
+            *multiple = multiple.clamp(RANGE.recip(), RANGE);
+        }
     }
 }
 

@@ -34,6 +34,9 @@ use crate::Result;
 /// The fit has converged once a round moves the spots' log likelihoods by less than this
 /// relative change in the variances would. A t-statistic then moves by a quarter of a percent.
 const TOLERANCE: f64 = 5e-3;
+/// It must also move the variance along the labels by less than this share, which is well
+/// within what a few hundred spots can tell of it.
+const ALIGNMENT_TOLERANCE: f64 = 0.02;
 /// This only guarantees an end.
 const MAX_ROUNDS: usize = 100;
 /// Sweeps cost a small part of what the evidence does, so a round makes several.
@@ -91,6 +94,7 @@ pub fn fit(problem: &Problem) -> Result<Fit> {
     problem.check()?;
     let (mut state, mut search) = (State::new(problem), Search::new(&problem.grid.family));
     let (mut before, mut rounds) = (None::<Shares>, 0);
+    let (labels, mut along) = (problem.layout.label_matrix(), 0.0);
     let converged = loop {
         rounds += 1;
         let layout = state
@@ -109,8 +113,11 @@ pub fn fit(problem: &Problem) -> Result<Fit> {
             // The prior and the sweeps can overshoot each other in turn, unless damped.
             shares.after = shares.after * (1.0 - memory) + before.after * memory;
         }
+        // The residuals do not show how far the factors lie along the labels.
+        let former = std::mem::replace(&mut along, state.factors.along(&labels).ln_1p());
+        let aligned = (along - former).abs() < ALIGNMENT_TOLERANCE;
         // A factor needs two rounds to grow from nothing.
-        let settled = rounds > FIRST_FACTOR_ROUND + 1 && moved < TOLERANCE;
+        let settled = rounds > FIRST_FACTOR_ROUND + 1 && moved < TOLERANCE && aligned;
         if settled || rounds == MAX_ROUNDS {
             break settled;
         }

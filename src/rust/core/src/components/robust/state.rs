@@ -108,11 +108,7 @@ impl State {
         for (column, x) in layout.labels.iter_mut().flatten() {
             *x *= self.change_sizes[problem.terms[*column]].sqrt();
         }
-        let mut labels = Array2::zeros((layout.images(), layout.label_columns()));
-        for (image, row) in layout.labels.iter().enumerate() {
-            row.iter()
-                .for_each(|&(column, x)| labels[[image, column]] = x);
-        }
+        let labels = layout.label_matrix();
         layout.fix_labels(Effect::Random(problem.ordinary));
         let sweep = Sweep {
             data: self.data(problem, layout, splits)?,

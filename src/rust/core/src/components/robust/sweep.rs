@@ -50,7 +50,7 @@ impl Score {
 /// How often something is expected to have happened.
 #[derive(Clone, Copy)]
 pub struct Count {
-    pub hits: f64,
+    hits: f64,
     pub trials: f64,
 }
 
@@ -76,6 +76,8 @@ pub struct Sums {
     pub expected: Array2<f64>,
     /// Each image's precision, in those of an ordinary value.
     pub precisions: Vec<f64>,
+    /// By column: the share of the evidence on it that comes from unchanged spots.
+    pub unchanged: Vec<f64>,
     pub specks: Count,
     pub changes: Count,
     /// The residual degrees of freedom.
@@ -89,6 +91,8 @@ struct Running<S: Simd> {
     /// By image, and then by column: what is seen and what is expected.
     columns: Vec<[Lanes<S>; 2]>,
     precisions: Vec<Lanes<S>>,
+    /// By column: the evidence on it from unchanged spots, and from all.
+    evidence: Vec<[Lanes<S>; 2]>,
     /// Specks and their trials, changes and theirs, and the degrees of freedom.
     counts: [Lanes<S>; 5],
 }
@@ -130,6 +134,7 @@ impl Sweep<'_> {
             seen: columns.mapv(|[seen, _]| seen * scale),
             expected: columns.mapv(|[_, expected]| expected),
             precisions: (0..images).map(|_| next()).collect(),
+            unchanged: (0..layout.effects.len()).map(|_| next() / next()).collect(),
             specks: Count {
                 hits: next(),
                 trials: next(),
@@ -152,6 +157,7 @@ impl Sweep<'_> {
             scores: vec![[zero; 3]; 2 * layout.images() + layout.blocks.each.len()],
             columns: vec![[zero; 2]; layout.images() * layout.effects.len()],
             precisions: vec![zero; layout.images()],
+            evidence: vec![[zero; 2]; layout.effects.len()],
             counts: [zero; 5],
         };
         for (group, out) in out.iter_mut().enumerate() {
@@ -173,6 +179,7 @@ impl Sweep<'_> {
             sums.scores.as_flattened(),
             sums.columns.as_flattened(),
             &sums.precisions,
+            sums.evidence.as_flattened(),
             &sums.counts,
         ];
         let mut totals = Vec::new();
@@ -306,6 +313,15 @@ impl Sweep<'_> {
         let shares = [used / (odds + 1.0), used * odds / (odds + 1.0)];
         sums.counts[2] += shares[1];
         sums.counts[3] += used;
+        for (column, [part, all]) in sums.evidence.iter_mut().enumerate() {
+            let (effect, inverse) = (fit.effects()[column], fit.inverse_pivots[column]);
+            let explained = inverse
+                .simd_gt(0.0)
+                .select(effect * effect / inverse, inverse);
+            let evidence = explained * spot.df / changed.squares + 1.0;
+            *part += shares[0] * evidence;
+            *all += used * evidence;
+        }
         let mut coefficients = [fit.effects().to_vec(), fit.effects().to_vec()];
         coefficients[0][self.first_label..].fill(Lanes::splat(simd, 0.0));
         let mut pivots = fit.inverse_pivots.clone();
