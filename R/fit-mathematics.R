@@ -44,8 +44,8 @@
 #' * The **adjusted** test takes out \eqn{f_i'\lambda}. Its estimate counts only
 #'   in the direction of the whole change, and up to twice that.
 #'
-#' \deqn{1 / p = 0.8 / p_{whole} + 0.2 / p_{adjusted}.}
-#' So factors can make `p` far smaller than `t` implies, but at most a quarter
+#' \deqn{1 / p = 0.9 / p_{whole} + 0.1 / p_{adjusted}.}
+#' So factors can make `p` far smaller than `t` implies, but at most a ninth
 #' larger. The lods weigh the two tests' odds likewise, with 1% of spots taken
 #' to have changed by as much as the top 1% did.
 #'

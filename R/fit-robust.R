@@ -3,8 +3,8 @@
 # share fitted, and this file tests with it.
 
 # The share of the evidence that goes to the test with hidden factors. The whole
-# change keeps the rest, so its p-value can grow by no more than a quarter.
-adjusted_share <- 0.2
+# change keeps the rest, so its p-value can grow by no more than a ninth.
+adjusted_share <- 0.1
 
 fit_robust <- function(setup) {
   setup$set_aside <- misplaced_values(setup$data)

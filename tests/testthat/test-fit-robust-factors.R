@@ -11,7 +11,7 @@ test_that("a change along a pattern is reported whole", {
   expect_gt(length(called(plain)), 100)
   expect_gt(length(called(fit)), 0.9 * length(called(plain)))
   whole <- 2 * stats::pt(-abs(fit$t), fit$df)
-  expect_lte(max(fit$p / whole, na.rm = TRUE), 1.25 + 1e-9)
+  expect_lte(max(fit$p / whole, na.rm = TRUE), 1 / 0.9 + 1e-9)
 })
 
 test_that("a hidden batch is found and named, and adds evidence", {
