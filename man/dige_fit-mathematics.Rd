@@ -30,7 +30,8 @@ in a condition that has at most two thirds of the largest one's samples.
 times a value's SD.
 \item \strong{Hidden factors.} \eqn{f_i} holds the image's scores on up to eight, and
 \eqn{\lambda} the spot's loadings. Each factor keeps the variance that it
-has beyond the largest that chance would give.
+has beyond the largest that chance would give. In the adjusted test, a
+spot's loadings may also have a tenth of that variance, or ten times it.
 \item \strong{Changes.} \eqn{\beta} is zero in a fitted share of the spots, which show
 how far the factors lie along the labels. The tests leave it free.
 }
@@ -55,8 +56,8 @@ the fold change, its interval, \code{se}, \code{t} and \code{df}.
 in the direction of the whole change, and up to twice that.
 }
 
-\deqn{1 / p = 0.8 / p_{whole} + 0.2 / p_{adjusted}.}
-So factors can make \code{p} far smaller than \code{t} implies, but at most a quarter
+\deqn{1 / p = 0.9 / p_{whole} + 0.1 / p_{adjusted}.}
+So factors can make \code{p} far smaller than \code{t} implies, but at most a ninth
 larger. The lods weigh the two tests' odds likewise, with 1\% of spots taken
 to have changed by as much as the top 1\% did.
 }

@@ -57,7 +57,7 @@ A \code{dige_fit}: a list with the \code{data}, the \code{model}, its \code{form
 \item \code{images}: each image's \code{weight}, which is 1 for a typical one, and its
 score on each hidden factor;
 \item \code{factors}: each hidden factor's \code{share} of the variance between images,
-and the column of the design that it \code{follows}, if any;
+and the column outside the formula that it \code{follows}, if any;
 \item \code{follows_factor}, of spots by contrasts, as in \code{\link[=dige_results]{dige_results()}};
 \item \code{converged}, and the number of \code{rounds} that the fit took;
 \item \code{spread}: 1 for each contrast, as no standard error is widened.
@@ -80,7 +80,7 @@ with the usual mishaps:\tabular{lll}{
    a wild value, as from dust \tab counts it for less \tab \code{\link[=dige_outliers]{dige_outliers()}} \cr
    a spot wrongly matched on one gel \tab ignores it there \tab the same \cr
    a noisy image or condition \tab gives it less weight \tab \code{fit$images} \cr
-   an unrecorded factor, such as a batch \tab also tests without it \tab \code{fit$factors} \cr
+   a hidden factor, such as a batch \tab adds a test without it \tab \code{fit$factors} \cr
    a spot absent from one condition \tab tests the absence \tab \code{"only in"} notes \cr
 }
 

@@ -11,8 +11,8 @@ dige_outliers(x)
 with the default model.}
 }
 \value{
-A data frame with a row for each value that is more likely wrong than
-not: \code{spot}, \code{image}, the log2 \code{value}, the value \code{expected} from the
+A data frame with a row for each value that is at least 75\% likely to
+be wrong: \code{spot}, \code{image}, the log2 \code{value}, the value \code{expected} from the
 spot's others, the \code{probability} that it is wrong, and its \code{kind},
 \code{"speck"} or \code{"wrong match"}.
 }

@@ -4,6 +4,7 @@
 //! where `b` are its covariates. Its scale is then `exp(scales[k] · b) df / χ²(df)`.
 
 use ndarray::{Array2, ArrayView2};
+use statrs::function::gamma::ln_gamma;
 
 use super::equations::Residuals;
 use crate::error::{check_finite, check_len};
@@ -80,7 +81,7 @@ pub struct Evidence<'a> {
 pub(super) struct Shares {
     pub before: Array2<f64>,
     pub after: Array2<f64>,
-    /// Each spot's log likelihood, up to a constant of the spot and the prior's `df`.
+    /// Each spot's log likelihood, up to a constant of the spot.
     pub likelihoods: Vec<f64>,
 }
 
@@ -162,6 +163,9 @@ impl Prior<'_> {
             likelihoods: Vec::new(),
         };
         vectorized!(|simd| self.fill_shares(simd, evidence, &mut out));
+        for (likelihood, df) in out.likelihoods.iter_mut().zip(evidence.df) {
+            *likelihood += ln_gamma((self.df + df) / 2.0) - ln_gamma(self.df / 2.0);
+        }
         out
     }
 

@@ -58,7 +58,7 @@ impl Factors {
 
     /// The variance that the factors add along some `labels`, whose columns have one length.
     pub fn along(&self, labels: &Array2<f64>) -> f64 {
-        labels.t().dot(&self.scores).pow2().sum() / labels.pow2().sum().max(f64::MIN_POSITIVE)
+        labels.t().dot(&self.found()).pow2().sum() / labels.pow2().sum().max(f64::MIN_POSITIVE)
     }
 
     /// The variance that the factors add to an average value.

@@ -32,8 +32,8 @@ use super::split::Splits;
 use crate::Result;
 
 /// The fit has converged once a round moves the spots' log likelihoods by less than this
-/// relative change in the variances would. A t-statistic then moves by a quarter of a percent.
-const TOLERANCE: f64 = 5e-3;
+/// relative change in the variances would. A t-statistic then moves by a thousandth.
+const TOLERANCE: f64 = 2e-3;
 /// It must also move the variance along the labels by less than this share, which is well
 /// within what a few hundred spots can tell of it.
 const ALIGNMENT_TOLERANCE: f64 = 0.02;
