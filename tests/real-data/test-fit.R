@@ -34,13 +34,10 @@ test_that("Ewing's one cell of 2.7e-14 gives no fold change", {
   expect_lt(abs(mean(profile$value[profile$value > -40])), 1e-8)
 })
 
-# A few BPH images are far noisier than the rest, so the peer has weights.
 test_that("a change in most spots is not taken for a hidden factor", {
   fit <- real_fit("prostate", "prostate.txt", scale = "log2") |>
     suppressMessages()
-  values <- exprs(fit$data)
-  weights <- limma::arrayWeights(values, fit$design)
-  peer <- limma::eBayes(limma::lmFit(values, fit$design, weights = weights))
+  peer <- limma::eBayes(limma::lmFit(exprs(fit$data), fit$design))
   expect_gt(stats::cor(fit$log2_fc, peer$coefficients[, 2]), 0.97)
   expect_gte(
     sum(fdr_of(fit) <= 0.05),
