@@ -7,7 +7,9 @@
 extendr_notice <- "Copyright (c) 2021 The Extendr contributors"
 omitted_notices <- c(
   "extendr-api" = extendr_notice, "extendr-ffi" = extendr_notice,
-  "extendr-macros" = extendr_notice
+  "extendr-macros" = extendr_notice,
+  # This crate states no notice, so it gets one in the name of its authors.
+  "linfa-linalg" = "Copyright (c) The linfa-linalg authors"
 )
 
 supply_licence <- function(folder) {
