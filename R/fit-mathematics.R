@@ -36,10 +36,12 @@
 #' about that adds to the spot's sum of squares. Given a split, generalised
 #' least squares makes a contrast's posterior a t distribution. These are
 #' averaged by the splits' posterior probabilities, into one t with the same
-#' mean, variance and mean precision. That is done twice, each time with the
-#' prior fitted anew:
+#' mean, variance and mean precision. A noisy image tells less of a spot's
+#' variance, so the degrees of freedom shrink as the effective number of images
+#' does. All this is done twice, each time with the prior fitted anew:
 #'
-#' * The **whole** test leaves the factors in the samples' variance. It gives
+#' * The **whole** test leaves the factors in the samples' variance, and evens
+#'   out the images' weights as befits the spots that they move most. It gives
 #'   the fold change, its interval, `se`, `t` and `df`.
 #' * The **adjusted** test takes out \eqn{f_i'\lambda}. Its estimate counts only
 #'   in the direction of the whole change, and up to twice that.

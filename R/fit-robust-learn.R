@@ -44,7 +44,7 @@ learn_model <- function(problem, fit) {
   as_model <- function(fitted, family) {
     family$splits[, "dye"] <- family$splits[, "dye"] * found$dye
     prior <- cautious_prior(family, fitted$theta, evidence$df)
-    c(fitted[c("technical", "sample")], list(
+    c(fitted[c("technical", "sample", "df_share")], list(
       repeated = fitted$repeated[conditions],
       prior = c(family["splits"], prior)
     ))

@@ -77,7 +77,7 @@ refitted_problem <- function(fit) {
 
 # `mishaps` hold each image's multiple of the `technical` and of the `sample`
 # variance, and of that of a `repeated` sample; the `extra` and `doubt` that
-# specks add; and any hidden `factors`.
+# specks add; the `df_share` that weights leave; and any hidden `factors`.
 with_mishaps <- function(problem, mishaps) {
   if (is.null(mishaps)) {
     return(problem)
@@ -85,7 +85,8 @@ with_mishaps <- function(problem, mishaps) {
   repeated <- problem$block_sources == "sample"
   members <- problem$blocks[, repeated, drop = FALSE]
   problem$multiples[repeated] <- mishaps$repeated %*% members / colSums(members)
-  fields <- c("technical", "sample", "extra", "doubt")
+  fields <- c("technical", "sample", "extra", "doubt", "df_share")
+  fields <- intersect(fields, names(mishaps))
   problem[fields] <- mishaps[fields]
   if (!is.null(mishaps$factors)) {
     problem$nuisance <- cbind(problem$nuisance, mishaps$factors)

@@ -85,7 +85,10 @@ fn evidence(evidence: &List) -> Result<Evidence<'_>> {
 /// the adjusted one.
 fn analysis<'a>(models: &'a [List], questions: &List, rule: KeepRule) -> Result<Analysis<'a>> {
     check_len("models", models.len().clamp(2, 4) / 2 * 2, models.len())?;
-    let fitted = |at: usize| Fitted::new(data(&models[at])?, prior(&models[at + 1])?);
+    let fitted = |at: usize| {
+        let df_share = Fields(&models[at]).number("df_share")?;
+        Fitted::new(data(&models[at])?, prior(&models[at + 1])?, df_share)
+    };
     let questions = Fields(questions);
     let (contrasts, changes) = (
         questions.matrix("contrasts")?,

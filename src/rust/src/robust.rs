@@ -57,7 +57,8 @@ fn variances(variances: &Variances) -> List {
         theta = variances.theta.to_vec(),
         technical = images().map(|image| image.technical).collect_robj(),
         sample = images().map(|image| image.sample).collect_robj(),
-        repeated = doubles(&variances.samples)
+        repeated = doubles(&variances.samples),
+        df_share = variances.df_share
     )
 }
 

@@ -107,7 +107,7 @@ fn with_components<T>(
 }
 
 fn analysis<'a>(data: Data<'a>, prior: Prior<'a>) -> Analysis<'a> {
-    let fitted = Fitted::new(data, prior).unwrap();
+    let fitted = Fitted::new(data, prior, 1.0).unwrap();
     Analysis::new(fitted, array![[1.0]].view(), 0, &[4.0], RULE).unwrap()
 }
 
@@ -216,7 +216,7 @@ fn a_gel_without_values_changes_no_test_and_a_term_of_one_is_its_contrast() {
     let [with, without] = [IMAGES, IMAGES - 2].map(|images| {
         let values = values.slice(s![.., ..images]);
         with_components(values, &labels(images), 1, |data, prior| {
-            let fitted = Fitted::new(data, prior).unwrap();
+            let fitted = Fitted::new(data, prior, 1.0).unwrap();
             let analysis = Analysis::new(fitted, array![[1.0]].view(), 1, &[4.0; 2], RULE);
             analysis.unwrap().tests().unwrap()
         })

@@ -15,14 +15,21 @@ use crate::simd::{Lanes, Select, Simd, SimdBase};
 pub struct Fitted<'a> {
     pub(super) data: Data<'a>,
     prior: Prior<'a>,
+    df_share: f64,
 }
 
 impl<'a> Fitted<'a> {
+    /// The tests have `df_share` of the posterior's degrees of freedom.
+    ///
     /// # Errors
     /// If the shapes disagree, or the prior is not finite.
-    pub fn new(data: Data<'a>, prior: Prior<'a>) -> Result<Self> {
+    pub fn new(data: Data<'a>, prior: Prior<'a>, df_share: f64) -> Result<Self> {
         prior.check(data.spots(), data.splits.len())?;
-        Ok(Self { data, prior })
+        Ok(Self {
+            data,
+            prior,
+            df_share,
+        })
     }
 
     /// About how many packs a [`Mixture`] holds, for `tile` arrangements.
@@ -102,7 +109,7 @@ impl<'a, 'data, S: Simd, const N: usize> Mixture<'a, 'data, S, N> {
     /// Takes in the eight spots from `first` on.
     #[inline(always)]
     pub fn load(&mut self, first: usize) {
-        let Fitted { data, prior } = self.fitted;
+        let Fitted { data, prior, .. } = self.fitted;
         let spots = data.load(self.simd, first);
         for (equations, split) in self.equations.iter_mut().zip(&self.splits) {
             equations.absorb(&data.layout, split, &spots, &mut self.work);
@@ -128,7 +135,7 @@ impl<'a, 'data, S: Simd, const N: usize> Mixture<'a, 'data, S, N> {
     /// estimable, so it is fitted last.
     #[inline(always)]
     fn weigh_splits(&mut self, recipe: &Recipe<N>, width: usize) {
-        let Fitted { data, prior } = self.fitted;
+        let Fitted { data, prior, .. } = self.fitted;
         let (simd, splits) = (self.simd, self.fits.len());
         for (split, fit) in self.fits.iter_mut().enumerate().rev() {
             let (equations, belief) = (&self.equations[split], &self.beliefs[split]);
@@ -164,6 +171,7 @@ impl<'a, 'data, S: Simd, const N: usize> Mixture<'a, 'data, S, N> {
                 average.add(share, value, squares[k] * unscaled);
             }
             let mut answer = average.summary(self.df[k] + self.fitted.prior.df);
+            answer.df *= self.fitted.df_share;
             answer.value = estimable[k].select(answer.value, missing);
             self.answers[index][k] = answer;
         }
@@ -183,6 +191,7 @@ impl<'a, 'data, S: Simd, const N: usize> Mixture<'a, 'data, S, N> {
                 );
             }
             let mut answer = average.summary(self.df[k] + self.fitted.prior.df);
+            answer.df *= self.fitted.df_share;
             answer.value = explained[0].df.simd_gt(0.0).select(answer.value, missing);
             self.answers[self.questions.contrasts.len()][k] = answer;
         }

@@ -1,6 +1,6 @@
 //! The ways in which a spot's variance may be split between its sources.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView2, Axis};
 
 use crate::error::check_len;
 use crate::simd::{Lanes, Simd, SimdBase};
@@ -48,6 +48,22 @@ impl Splits {
 
     pub(super) fn sources(&self) -> usize {
         self.0.ncols()
+    }
+
+    /// A split for each row of `shares`, in which an ordinary value has a variance of one.
+    ///
+    /// A source beyond that value's own leaves it the mean of its precisions. The mean of the
+    /// variances would let a rare, large one swamp the rest.
+    pub(super) fn means(&self, shares: ArrayView2<f64>) -> Result<Self> {
+        let ordinary = &self.0.column(TECHNICAL) + &self.0.column(SAMPLE);
+        let ratios = &self.0 / &ordinary.insert_axis(Axis(1));
+        let [lost, kept] = [ratios.recip(), ratios.clone()].map(|odds| (odds + 1.0).recip());
+        let mut means = shares.dot(&lost) / shares.dot(&kept);
+        for source in [TECHNICAL, SAMPLE] {
+            let mean = shares.dot(&ratios.column(source));
+            means.column_mut(source).assign(&mean);
+        }
+        Self::new(means.view())
     }
 
     /// The split of row `row_of(lane)` in each lane.
@@ -104,6 +120,20 @@ mod tests {
     use ndarray::array;
 
     use super::*;
+
+    #[test]
+    fn a_mean_split_keeps_the_mean_precision() {
+        let rows = array![
+            [1.0, 1.0, f64::INFINITY, 2.0],
+            [1.0, 3.0, f64::INFINITY, 28.0]
+        ];
+        let splits = Splits::new(rows.view()).unwrap();
+        let means = splits.means(array![[0.5, 0.5]].view()).unwrap().0;
+        assert_eq!([means[[0, 0]], means[[0, 1]]], [0.375, 0.625]);
+        assert_eq!(means[[0, GEL]], f64::INFINITY);
+        let precision = (1.0 / 2.0 + 1.0 / 8.0) / 2.0;
+        assert!((1.0 / (1.0 + means[[0, 3]]) - precision).abs() < 1e-15);
+    }
 
     #[test]
     fn refuses_a_split_without_technical_variance() {

@@ -73,6 +73,16 @@ impl Multiples {
         }
     }
 
+    /// The effective number of the samples' images, as a share of all of them (Kish 1965).
+    ///
+    /// What an image has in excess need not grow with a spot's own variance, so its residuals
+    /// tell less about that variance than the likelihood takes them to.
+    pub fn evenness(&self, kinds: &Kinds) -> f64 {
+        let samples = || zip(&self.own, &kinds.standards).filter(|(_, standard)| !**standard);
+        let sum = |power: i32| samples().map(|(own, _)| own.powi(-power)).sum::<f64>();
+        (sum(1).powi(2) / (sum(0) * sum(2))).min(1.0)
+    }
+
     pub fn all(&self) -> impl Iterator<Item = &f64> {
         self.own.iter().chain(&self.technical).chain(&self.sample)
     }

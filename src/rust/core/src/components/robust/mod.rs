@@ -56,6 +56,8 @@ pub struct Variances {
     pub images: Vec<Image>,
     /// Each condition's multiple of the variance between its repeated samples.
     pub samples: Vec<f64>,
+    /// The share of the degrees of freedom that the weights leave.
+    pub df_share: f64,
 }
 
 /// The fitted model.
@@ -138,9 +140,12 @@ pub fn fit(problem: &Problem) -> Result<Fit> {
             theta,
             images,
             samples,
+            df_share: multiples.evenness(&problem.kinds),
         })
     };
-    let blended = state.multiples.blended(state.factors.variance());
+    // A pattern is alike on all images, so weights mislead in the spots that it moves most.
+    let swayed = state.factors.variance() * problem.largest_loading();
+    let blended = state.multiples.blended(swayed);
     let whole = refit(&mut search, &problem.grid, &blended, None)?;
     let adjusted = (!factors.is_empty()).then(|| {
         let (grid, factors) = (&problem.loaded_grid, Some(factors.view()));
@@ -152,7 +157,7 @@ pub fn fit(problem: &Problem) -> Result<Fit> {
         )
     });
     let adjusted = adjusted.transpose()?;
-    let [extra, doubt, probability, misses] = state.spots;
+    let [_, extra, doubt, probability, misses] = state.spots;
     Ok(Fit {
         adjusted,
         whole,
@@ -188,18 +193,15 @@ fn distance(now: &[f64], before: &[f64], df: &Array2<f64>) -> f64 {
 /// the degrees of freedom of its scale's prior. That prior is as unsure of an ordinary value's
 /// variance as the whole prior is, since a split that was fitted to a speck would hide it.
 fn mean_splits(problem: &Problem, prior: &Prior, shares: &Shares) -> Result<(Splits, Array2<f64>)> {
-    let grid = problem.grid.splits.rows();
-    // One by one, since a gel's variance may be infinite.
-    let splits = Array2::from_shape_fn((shares.after.nrows(), grid.ncols()), |(spot, source)| {
-        shares.after.row(spot).dot(&grid.column(source))
-    });
-    let ordinary = prior.covariates.dot(&prior.scales.t()) + grid.column(problem.ordinary).ln();
+    let grid = &problem.grid.splits;
+    let units = grid.rows().column(problem.ordinary).ln();
+    let ordinary = prior.covariates.dot(&prior.scales.t()) + units;
     let mean = (&ordinary * &shares.before).sum_axis(Axis(1));
     let variance = (ordinary.pow2() * &shares.before).sum_axis(Axis(1)) - mean.pow2();
     let df = (variance / 2.0 + prior.df.recip()).recip();
-    let squares = &df * mean.exp() / splits.column(problem.ordinary);
+    let squares = &df * mean.exp();
     Ok((
-        Splits::new(splits.view())?,
+        grid.means(shares.after.view())?,
         ndarray::stack![Axis(1), squares, df],
     ))
 }

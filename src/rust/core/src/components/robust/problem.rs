@@ -43,6 +43,17 @@ pub struct Problem<'a> {
 }
 
 impl Problem<'_> {
+    /// The largest variance that a spot's loadings may have, in ordinary variances.
+    pub(super) fn largest_loading(&self) -> f64 {
+        let largest = |grid: &Grid| {
+            let splits = grid.splits.rows();
+            splits
+                .column(self.ordinary)
+                .fold(0.0, |most, x| x.max(most))
+        };
+        largest(&self.loaded_grid) / largest(&self.grid)
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         let (spots, images) = self.values.dim();
         check_len("values", self.layout.images(), images)?;

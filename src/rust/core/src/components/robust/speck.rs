@@ -42,6 +42,9 @@ pub struct Verdict<S: Simd> {
     pub probability: Lanes<S>,
     /// What the tests add to the value's variance, in ordinary variances.
     pub extra: Lanes<S>,
+    /// What the loop adds. The variances that all spots share follow the mean of a spot's
+    /// precision, so each account counts by that too. Otherwise doubtful specks would raise them.
+    pub working: Lanes<S>,
     /// The variance of its pull on the fit, as it may be a speck or not. The tests add that
     /// to the spot's sum of squares; without it, a doubtful speck would make them too sure.
     pub doubt: Lanes<S>,
@@ -58,6 +61,7 @@ impl<S: Simd> Spot<S> {
         let zero = Lanes::splat(simd, 0.0);
         let (added, wide) = (extra * self.ordinary, self.ordinary * SPECK_SIZE);
         let ([mut sound, mut speck, mut sizes], mut top) = ([[zero; 2]; 3], zero + f64::MIN);
+        let mut precisions = [[zero; 2]; 2];
         let [mut clean, mut freed, mut visibility, mut scale] = [zero; 4];
         for case in 0..2 {
             let Case {
@@ -76,6 +80,7 @@ impl<S: Simd> Spot<S> {
             let if_speck = (squares - (wide - added) * square / grown).max(squares * ROUNDING);
             sound[case] = log_weight - (ln(simd, shrunk) + self.df * ln(simd, if_sound)) * 0.5;
             speck[case] = log_weight - (ln(simd, grown) + self.df * ln(simd, if_speck)) * 0.5;
+            precisions[case] = [if_sound.recip(), if_speck.recip()];
             top = top.max(sound[case]).max(speck[case]);
             // The spot's scale is taken without this value, however wild.
             let own = (precision * wide)
@@ -91,17 +96,21 @@ impl<S: Simd> Spot<S> {
             speck[case] = exp(simd, (speck[case] - top).max(-200.0)) * self.odds;
         }
         sound[0] += (speck[0] + speck[1]) * self.outvoted(simd, checks, added, scale);
-        let total = (sound[0] + sound[1] + speck[0] + speck[1]).recip();
-        let probability = (speck[0] + speck[1]) * total;
+        let precise = [
+            sound[0] * precisions[0][0] + sound[1] * precisions[1][0],
+            speck[0] * precisions[0][1] + speck[1] * precisions[1][1],
+        ];
         let size = (speck[0] * sizes[0] + speck[1] * sizes[1]) / (speck[0] + speck[1]);
+        let (sound, speck) = (sound[0] + sound[1], speck[0] + speck[1]);
+        let probability = speck / (sound + speck);
         // With the variance c of the others' prediction, the value keeps c / (c + size) of its
         // precision if it is a speck. `extra` leaves it the posterior mean of that share.
-        let kept = probability / (size * clean + 1.0);
-        let sound = (sound[0] + sound[1]) * total;
+        let (lost, size) = (size * clean + 1.0, size / self.ordinary);
         Verdict {
             probability,
-            extra: size * kept / ((sound + kept) * self.ordinary),
-            doubt: probability * sound * freed,
+            extra: size * speck / sound.mul_add(lost, speck),
+            working: size * precise[1] / precise[0].mul_add(lost, precise[1]),
+            doubt: probability * sound / (sound + speck) * freed,
             visibility,
         }
     }

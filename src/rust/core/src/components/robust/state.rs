@@ -6,7 +6,7 @@ use super::factors::Factors;
 use super::images::Multiples;
 use super::problem::{Grid, Problem};
 use super::speck::CHANGED_SHARE;
-use super::sweep::{PRIOR_CASES, Sums, Sweep};
+use super::sweep::{PRIOR_CASES, Sums, Sweep, widths};
 use crate::Result;
 use crate::components::data::{Data, Specks};
 use crate::components::layout::{Effect, Layout};
@@ -28,8 +28,8 @@ pub struct State {
     pub factors: Factors,
     pub speck_chance: f64,
     changed_share: f64,
-    /// The spots' `extra`, `doubt`, `probability` and `misses`.
-    pub spots: [Array2<f64>; 4],
+    /// As [`Sweep::run`] gives them.
+    pub spots: [Array2<f64>; 5],
 }
 
 impl State {
@@ -43,7 +43,7 @@ impl State {
             factors: Factors::new(problem.directions, problem.dimensions),
             speck_chance: SPECK_CHANCE,
             changed_share: CHANGED_SHARE,
-            spots: [images, 1, images, images].map(|width| Array2::zeros((spots, width).f())),
+            spots: widths(images).map(|width| Array2::zeros((spots, width).f())),
         }
     }
 

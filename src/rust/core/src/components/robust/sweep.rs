@@ -97,16 +97,20 @@ struct Running<S: Simd> {
     counts: [Lanes<S>; 5],
 }
 
+/// Those of the matrices that [`Sweep::run`] gives.
+pub fn widths(images: usize) -> [usize; 5] {
+    [images, images, 1, images, images]
+}
+
 impl Sweep<'_> {
-    /// Gives the spots' `extra`, `doubt`, `probability` and `misses`, and the sums.
-    pub fn run(&self) -> Result<([Array2<f64>; 4], Sums)> {
+    /// Gives the spots' `working`, `extra`, `doubt`, `probability` and `misses`, and the sums.
+    pub fn run(&self) -> Result<([Array2<f64>; 5], Sums)> {
         let (layout, images) = (&self.data.layout, self.data.layout.images());
-        let widths = [images, 1, images, images];
-        let (spots, parts) = self
-            .data
-            .tabulate_with(widths, 4 * packs(layout), |first, out| {
-                vectorized!(|simd| self.sweep_groups(simd, first, out))
-            })?;
+        let (spots, parts) =
+            self.data
+                .tabulate_with(widths(images), 4 * packs(layout), |first, out| {
+                    vectorized!(|simd| self.sweep_groups(simd, first, out))
+                })?;
         let total = |at: usize| parts.iter().map(|part| part[at]).sum::<f64>();
         let mut totals = (0..).map(total);
         let mut next = || totals.next().unwrap_or_default();
@@ -150,7 +154,7 @@ impl Sweep<'_> {
 
     /// Gives the fields of [`Running`], end to end.
     #[inline(always)]
-    fn sweep_groups<S: Simd>(&self, simd: S, first: usize, out: &mut [Group<4>]) -> Vec<f64> {
+    fn sweep_groups<S: Simd>(&self, simd: S, first: usize, out: &mut [Group<5>]) -> Vec<f64> {
         let (layout, zero) = (&self.data.layout, Lanes::splat(simd, 0.0));
         let mut fit = Projection::new(simd, layout);
         let mut sums = Running {
@@ -238,7 +242,7 @@ impl Sweep<'_> {
         (fit, spot, spots): (&Projection<S>, &Spot<S>, &Spots<S>),
         used: Lanes<S>,
         sums: &mut Running<S>,
-        [extra, doubt, probability, misses]: &mut Group<4>,
+        [working, extra, doubt, probability, misses]: &mut Group<5>,
     ) {
         let mut doubts = Lanes::splat(simd, 0.0);
         for (image, (&seen, &before)) in spots.seen.iter().zip(&spots.extra).enumerate() {
@@ -246,8 +250,9 @@ impl Sweep<'_> {
             let unchanged = fit.without(self.first_label, image, check);
             let free = fit.unpenalized(self.first_label, image, check, spot.ordinary);
             let verdict = spot.judge(simd, [unchanged, check, free], before);
-            let halfway = ((before + 1.0) * (verdict.extra + 1.0)).sqrt() - 1.0;
-            extra[image] = (halfway * seen).to_array();
+            let halfway = ((before + 1.0) * (verdict.working + 1.0)).sqrt() - 1.0;
+            working[image] = (halfway * seen).to_array();
+            extra[image] = (verdict.extra * seen).to_array();
             probability[image] = (verdict.probability * seen).to_array();
             misses[image] = (check.residual / check.precision).to_array();
             doubts += verdict.doubt * seen;
