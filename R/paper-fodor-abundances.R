@@ -9,8 +9,18 @@
 #' Ratios and log ratios (see [DigeSet]) are already standardised. For volumes
 #' with no standard, fold changes compare the mean volumes.
 #'
-#' @param x A [DigeSet], usually after `"decyder_pool"` or `"fodor"`
-#'   normalisation.
+#' @section Which values are used:
+#' An export from DeCyder or SameSpots holds that program's normalised values
+#' beside the raw volumes. Given the data as read, these functions use those
+#' values, and so give the program's own figures. After [dige_normalize()] or
+#' [dige_impute()] they use the new values, and say that the figures are no
+#' longer the program's. That is a warning if the spots are evidently a
+#' selection, which is not fit to normalise on.
+#'
+#' Other tables are used as they are. Normalise raw volumes first:
+#' `"decyder_pool"` does it in DeCyder's way, but needs all the spots of a gel.
+#'
+#' @param x A [DigeSet]: a gel program's export as read, or normalised data.
 #' @param group The column of the design that puts the images in groups.
 #' @return `dige_abundances()` gives a matrix of spots by images, without the
 #'   standard's. `dige_fold_changes()` gives a data frame with one row per spot
@@ -25,14 +35,14 @@
 #' @export
 dige_abundances <- function(x) {
   check_digeset(x)
-  log_abundances(x, "dige_abundances()") * log10(2)
+  log_abundances(with_vendor_values(x), "dige_abundances()") * log10(2)
 }
 
 #' @rdname dige_abundances
 #' @export
 dige_fold_changes <- function(x, group = "condition") {
   groups <- sample_groups(x, group, "dige_fold_changes()")
-  values <- standardized_values(x, "dige_fold_changes()")
+  values <- standardized_values(with_vendor_values(x), "dige_fold_changes()")
   means <- log2(group_means(2^values, groups))
   pairs <- utils::combn(nlevels(groups), 2)
   data.frame(
@@ -54,7 +64,8 @@ dige_fold_changes <- function(x, group = "condition") {
 #' lower limit of the 2.5th percentile to the upper limit of the 97.5th. The
 #' dyes are pooled, so n is twice the number of three-dye gels.
 #'
-#' @param x A normalised [DigeSet] with a standard, or of ratios to one.
+#' @inheritSection dige_abundances Which values are used
+#' @param x A [DigeSet] with a standard, or of ratios to one.
 #' @param min_gels Use only the spots matched on this many gels, or on this
 #'   share of them; see [dige_filter()]. Several values give several rows.
 #' @param confidence The level of the t quantile.
@@ -68,6 +79,7 @@ dige_fold_changes <- function(x, group = "condition") {
 dige_prediction_interval <- function(x, min_gels = 1, confidence = 0.95) {
   check_digeset(x)
   check_probabilities(check_number(confidence), name = "confidence")
+  x <- with_vendor_values(x)
   ratios <- signed_ratio(log_abundances(x, "dige_prediction_interval()"))
   gels <- rowSums(matched_on_gel(x))
   min_gels <- vapply(check_numbers(min_gels), gel_count, 0L, x)
@@ -95,6 +107,30 @@ prediction_limits <- function(ratios, confidence) {
     lower = mean(tails[1, ]) - reach * stats::sd(tails[1, ]),
     upper = mean(tails[2, ]) + reach * stats::sd(tails[2, ])
   )
+}
+
+# `x` with the gel program's normalised values, unless the user has chosen
+# others. Its raw volumes still carry each image's load and scanner setting.
+with_vendor_values <- function(x) {
+  vendor <- vendor_normalized(x)
+  if (is.null(vendor) || isTRUE(all.equal(exprs(x), vendor))) {
+    return(x)
+  }
+  steps <- vapply(x@steps, `[[`, "", "step")
+  if (has_vendor_values(x) && !"none" %in% steps) {
+    inform_verbatim("Used the gel program's own normalised values.", "vendor")
+    return(with_assay(x, "exprs", vendor))
+  }
+  selection <- sign_of_selection(x)
+  (if (is.null(selection)) dige_inform else dige_warn)(c(
+    "These figures are not from the gel program's own normalised values.",
+    x = if (!is.null(selection)) {
+      "Only those rest on all the spots. These are evidently a selection:
+       {selection}."
+    },
+    i = "For the program's figures, give the data as {.fn read_dige} read them."
+  ), "vendor")
+  x
 }
 
 # The samples' log2 values: relative to their gel's standard, if there is one.

@@ -11,7 +11,7 @@
 #' [dige_fold_changes()], between the highest and the lowest group.
 #'
 #' @inheritParams dige_abundances
-#' @param x A normalised [DigeSet].
+#' @inheritSection dige_abundances Which values are used
 #' @return A data frame with one row per spot: `spot`, `f`, `df1`, `df2`, `p`,
 #'   `fdr`, the largest `fold_change`, the `highest` and `lowest` group, and the
 #'   spots' own columns. A spot that was not tested has `NA` and a `note`.
@@ -29,7 +29,7 @@ dige_anova <- function(x, group = "condition") {
       "replicates"
     )
   }
-  values <- standardized_values(x, "dige_anova()")
+  values <- standardized_values(with_vendor_values(x), "dige_anova()")
   if (group != "dye") warn_if_dye_confounded(x, groups)
   tests <- one_way_anova(values, groups)
   beside_spot_columns(data.frame(

@@ -10,6 +10,7 @@
 #' there is no standard. The SD is taken over all samples, whatever their
 #' condition, so it is purely technical only if they are all the same sample.
 #'
+#' @inheritSection dige_abundances Which values are used
 #' @param x A [DigeSet].
 #' @param cumulative `FALSE` groups the spots as matched on 2 or 3 gels, 4 or 5,
 #'   and so on; `TRUE` as matched on at least 2, at least 4, and so on.
@@ -42,7 +43,7 @@ dige_matches <- function(x) {
 #' @export
 dige_spot_sd <- function(x, cumulative = FALSE) {
   check_digeset(x)
-  sds <- spot_sds(x)
+  sds <- spot_sds(with_vendor_values(x))
   classes <- match_classes(nlevels(gels_of(x)), check_flag(cumulative))
   do.call(rbind, lapply(unique(sds$dye), function(dye) {
     own <- sds[sds$dye == dye & !is.na(sds$sd), ]

@@ -37,3 +37,45 @@ test_that("prediction limits are those of lm() on the images' percentiles", {
   expect_close(intervals$upper[2], limits(0.975)[, "upr"])
   expect_error(dige_prediction_interval(x[, 1:2]), class = "dige_error_too_few")
 })
+
+test_that("a DeCyder export as read gives DeCyder's own figures", {
+  cells <- invented_cells("decyder-bva.csv")
+  folds <- apply(cells[-(1:3), seq(3, 17, 2)], 2, as.numeric)
+  ratios <- ifelse(folds < 0, -1 / folds, folds)
+  groups <- cells[2, seq(3, 17, 2)]
+  # The Cy5 image of the first gel was scanned 20 times brighter.
+  cells[-(1:3), 6] <- 20 * as.numeric(cells[-(1:3), 6])
+  x <- read_quietly(saved(cells))
+  average <- rowMeans(ratios[, groups == "B"], na.rm = TRUE) /
+    rowMeans(ratios[, groups == "A"], na.rm = TRUE)
+  p <- apply(log(ratios), 1, function(y) {
+    stats::t.test(y ~ groups, var.equal = TRUE)$p.value
+  })
+  expect_message(abundances <- dige_abundances(x), "program's own")
+  expect_close(abundances, log10(ratios))
+  vendor <- dige_normalize(x, "vendor")
+  suppressMessages({
+    expect_close(
+      dige_fold_changes(x)$fold_change,
+      ifelse(average < 1, -1 / average, average)
+    )
+    expect_close(dige_anova(x)$p, p)
+    expect_close(dige_anova(dige_filter(x[1:9, ], 2))$p, p[1:9])
+    expect_equal(dige_spot_sd(x), dige_spot_sd(vendor))
+    expect_equal(dige_prediction_interval(x), dige_prediction_interval(vendor))
+  })
+  expect_close(expect_silent(dige_anova(vendor))$p, p)
+})
+
+test_that("a normalisation that was chosen is kept, and that is said", {
+  x <- read_quietly(invented("decyder-bva.csv"))
+  for (method in c("none", "decyder_pool")) {
+    chosen <- dige_normalize(x, method)
+    expect_message(abundances <- dige_abundances(chosen), "are not from")
+    expect_close(abundances, sample_values(chosen)$values * log10(2))
+  }
+  expect_warning(
+    dige_fold_changes(dige_normalize(x[1:60, ], "decyder_pool")), "selection",
+    class = "dige_warning_vendor"
+  )
+})
