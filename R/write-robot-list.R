@@ -27,12 +27,12 @@ write_robot_list <- function(picks, file, markers, pixel, overwrite, inputs) {
   }, overwrite, inputs)
 }
 
-# A matrix with a row for each of the two markers, and the columns x and y.
+# A matrix with the rows IR1 and IR2, and the columns x and y.
 as_markers <- function(markers) {
   if (is.null(markers)) {
     dige_abort(c(
       "The robot finds the spots from two reference markers on the gel.",
-      i = "Give their positions, as in
+      i = "Give their positions, the left one first, as in
            {.code markers = data.frame(x = c(116, 2348), y = c(724, 746))}."
     ), "argument")
   }
@@ -48,6 +48,28 @@ as_markers <- function(markers) {
   valid <- is.numeric(at) && identical(dim(at), c(2L, 2L)) && all(is.finite(at))
   if (!valid || all(at[1, ] == at[2, ])) {
     refuse_argument("markers", "the x and y of two different points", markers)
+  }
+  in_marker_order(at)
+}
+
+# The robot lays the list on the gel by its two markers, so with those exchanged
+# it cuts every spot at its mirror image. Most lists start from the left, but
+# not all do: the order is the user's, and names confirm it.
+in_marker_order <- function(at) {
+  named <- match(c("IR1", "IR2"), toupper(rownames(at)))
+  if (!anyNA(named)) {
+    return(at[named, ])
+  }
+  step <- at[2, ] - at[1, ]
+  axis <- which.max(abs(step))
+  if (step[axis] < 0) {
+    dige_warn(c(
+      "The first marker, IR1, is the {c('right', 'lower')[axis]} one. If the
+       robot takes the {c('left', 'upper')[axis]} one as IR1, it will cut every
+       spot at its mirror image.",
+      i = "Exchange the {.arg markers}. If this order is right, name them:
+           {.code list(IR1 = c(x, y), IR2 = c(x, y))}."
+    ), "markers")
   }
   at
 }

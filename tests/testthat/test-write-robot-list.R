@@ -49,3 +49,19 @@ test_that("a list that would send the robot astray is refused", {
     robot_lines(unplaced, markers = markers), class = "dige_error_positions"
   )
 })
+
+test_that("markers that would mirror the picks draw a warning, unless named", {
+  fit <- quiet_fit(normalized_set(changed = 0.2, effect = 2))
+  expect_warning(
+    lines <- robot_lines(fit, markers = markers[2:1, ]), "right one.*mirror",
+    class = "dige_warning_markers"
+  )
+  expect_identical(lines[2:3], c("0\t2348 , 746\tIR1", "0\t116 , 724\tIR2"))
+  named <- list(IR2 = c(116, 724), IR1 = c(2348, 746))
+  for (form in list(named, `rownames<-`(markers, c("ir2", "ir1")))) {
+    expect_identical(expect_silent(robot_lines(fit, markers = form)), lines)
+  }
+  expect_no_warning(as_markers(list(c(116, 746), c(2348, 724))))
+  expect_no_warning(as_markers(list(c(910, 50), c(900, 1800))))
+  expect_warning(as_markers(list(c(900, 1800), c(910, 50))), "lower one")
+})
