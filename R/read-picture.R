@@ -1,10 +1,5 @@
 # A picture of the gel, made ready to draw results on.
 
-picture_signatures <- list(
-  png = c(0x89, 0x50, 0x4e, 0x47), jpeg = c(0xff, 0xd8, 0xff),
-  tiff = c(0x49, 0x49, 0x2a, 0), tiff = c(0x4d, 0x4d, 0, 0x2a)
-)
-
 # In pixels along the longer side: enough to zoom in on, and small enough to
 # keep in an analysis and its report.
 picture_side <- 1600
@@ -34,45 +29,6 @@ picture_extent <- function(picture) {
 # From 0 (black) to 1, as grDevices::as.raster() and jpeg::writeJPEG() take it.
 picture_matrix <- function(picture) {
   array(as.integer(picture$grey) / 255, dim(picture$grey))
-}
-
-# The file's pixels as one matrix, on any scale and of either polarity.
-read_levels <- function(file) {
-  path <- check_file(file)
-  kind <- leading_mark(read_raw(path, 4), picture_signatures)
-  if (kind == "none") {
-    refuse_file(file, "It is not a PNG, JPEG, TIFF or .gel picture.")
-  }
-  need_package(kind, paste("Reading a", toupper(kind), "picture"))
-  decode <- switch(kind,
-    png = png::readPNG, jpeg = jpeg::readJPEG, tiff = tiff::readTIFF
-  )
-  # libtiff warns of every private tag, and scanners write many.
-  levels <- tryCatch(suppressWarnings(decode(path)), error = function(error) {
-    refuse_file(file, paste(
-      "It is damaged, or of an unusual kind:", conditionMessage(error)
-    ))
-  })
-  levels <- without_colour(levels)
-  if (!all(is.finite(levels)) || min(levels) == max(levels)) {
-    refuse_file(file, "The picture is blank, or its pixels are not numbers.")
-  }
-  levels
-}
-
-# Channels are grey, or red, green and blue; an even count ends in opacity.
-without_colour <- function(levels) {
-  if (is.matrix(levels)) {
-    return(levels)
-  }
-  channels <- dim(levels)[3]
-  colours <- seq_len(if (channels < 3) 1 else 3)
-  grey <- rowMeans(levels[, , colours, drop = FALSE], dims = 2)
-  if (channels %% 2 == 0) {
-    clear <- levels[, , channels] == 0
-    grey[clear] <- stats::median(grey[!clear])
-  }
-  grey
 }
 
 # Means of blocks of pixels, with at most `side` blocks each way.
