@@ -57,24 +57,35 @@ column_sets <- function(sets, x) {
   split(rep(rownames(x), lengths(members)), in_order(unlist(members)))
 }
 
-# The forms of accession that each database resolves. The first group of each
-# pattern goes into the address, and can hold nothing but letters, digits, "_",
-# "-" and ".".
+# The forms of accession that each database resolves; the first that fits
+# counts. The first group of each pattern goes into the address, and can hold
+# nothing but letters, digits, "_", "-" and ".".
 accession_forms <- local({
-  uniprot <- "https://www.uniprot.org/uniprotkb/"
-  ncbi <- "https://www.ncbi.nlm.nih.gov/protein/"
+  uniprot <- "https://www.uniprot.org/"
+  ncbi <- "https://www.ncbi.nlm.nih.gov/"
+  form <- function(pattern, site, page) {
+    data.frame(
+      # Mascot puts the number of the database first, and FASTA a ">".
+      pattern = paste0("^>?(?:[0-9]+::)?", pattern, "(?:[|].*)?$"),
+      address = paste0(site, page)
+    )
+  }
   entry <- paste0(
     "([OPQ][0-9][A-Z0-9]{3}[0-9]|[A-NR-Z][0-9](?:[A-Z][A-Z0-9]{2}[0-9]){1,2})",
     "(?:[-.][0-9]+)?"
   )
-  data.frame(
-    pattern = c(
-      paste0("^(?:(?:sp|tr)[|])?", entry, "(?:[|].*)?$"),
-      "^(?:[a-z]+[|])?((?:[A-Z]P_|[A-Z]{3})[0-9]{5,9}(?:[.][0-9]+)?)[|]?$",
-      "^(?i:gi)[|: ]*([0-9]+)(?:[|].*)?$",
-      "^([A-Z0-9]{1,10}_[A-Z9][A-Z0-9]{2,4})$"
-    ),
-    address = c(uniprot, ncbi, ncbi, "https://www.uniprot.org/uniprotkb?query=")
+  # RefSeq's or GenBank's. Genes named after cDNA clones look like the latter.
+  protein <- paste0(
+    "(?!(?:FLJ|MGC)[0-9]{5}$)",
+    "((?:[A-Z]P_[0-9]{5,9}|[A-Z]{3}[0-9]{5}(?:[0-9]{2})?)(?:[.][0-9]+)?)"
+  )
+  rbind(
+    form(paste0("(?:(?:sp|tr)[|])?", entry), uniprot, "uniprotkb/"),
+    form("(?:IPI:)?(IPI[0-9]{8})(?:[.][0-9]+)?", uniprot, "uniparc?query="),
+    form("LOC([0-9]+)", ncbi, "gene/"),
+    form(paste0("(?:[a-z]+[|])?", protein), ncbi, "protein/"),
+    form("(?i:gi)[|: ]*([0-9]+)", ncbi, "protein/"),
+    form("([A-Z0-9]{1,10}_[A-Z9][A-Z0-9]{2,4})", uniprot, "uniprotkb?query=")
   )
 })
 

@@ -2,14 +2,15 @@
 
 # Patterns for heading_key(), best first.
 accession_headings <- c(
-  "accession|^acc(no|nr|num|number)?$|^protacc$",
+  "accession|^(prot|protein|spot|hit)?acc(no|nr|num|number)?$",
   "uniprot|swissprot|ncbi|refseq|genbank",
   "^(majority)?proteinids?$|^entry$|^gi(no|number)?$"
 )
 protein_name_headings <- c(
-  "^proteinnames?$", "description|^protdesc$|annotation",
+  "^prot(ein)?names?$", "descr|desc$|annotation|annot$",
   "^(identified)?proteins?$|^identi(ty|fication)$|^name$",
-  "^gene(name|symbol)?$"
+  "^(prot|protein|hit)?title$|^definition$|^fastaheaders?$|^product$",
+  "^gene(names?|symbols?)?$"
 )
 
 # Where spots are numbered, counts and scores look like spot ids too.
@@ -90,6 +91,10 @@ protein_columns <- function(table) {
       "No column names the proteins.",
       i = "Head one {.field accession} or {.field protein}."
     ), "identifications", table$header_row)
+  }
+  if (is.na(name)) {
+    assume("No column of ", table_name(table), " is headed \"Protein name\" ",
+           "or the like, so the proteins go by their accessions.")
   }
   c(accession = accession, name = name)
 }
@@ -207,8 +212,11 @@ detail_columns <- function(table, used) {
   others <- setdiff(which(filled), used)
   columns <- lapply(others, function(column) {
     text <- identification_text(table, column)
+    # A mass of 58.041 reads either way, and a pI of 5,3 beside it settles that.
+    either_way <- is.na(demanded_mark(marked_cells(table, column)))
+    evidence <- if (either_way) others else column
     values <- catch_refusal(
-      column_values(table, column, find_decimal(table, column)),
+      column_values(table, column, find_decimal(table, evidence)),
       function(error) text
     )
     if (is.numeric(values)) values else text

@@ -11,7 +11,10 @@
 #'   its heading. If two columns could, `spot` must say which.
 #' * Accessions are under a heading such as `Accession` or `UniProt`, or are
 #'   known by their form. Names are under one such as `Protein name`,
-#'   `Description` or `Annotation`. Either is enough.
+#'   `Description`, `Annotation` or Mascot's `Title`. Either is enough; a
+#'   message says if there are no names.
+#' * A number that reads either way, such as `58.041`, takes the decimal mark of
+#'   the other columns: beside a pI of `5,3` it is 58041.
 #' * An empty cell, `-`, `n.d.` or `no hit` marks a spot that was not
 #'   identified.
 #' * A spot with several proteins has a row for each, or lists them with

@@ -16,6 +16,22 @@ test_that("accessions link to their databases, and other text to nothing", {
   expect_identical(accession_url(others), rep(NA_character_, 6))
 })
 
+test_that("look-alikes and Mascot's prefix lead to the right database", {
+  pages <- c(
+    "IPI00022434" = "uniprot.org/uniparc?query=IPI00022434",
+    "IPI:IPI00022434.4|TREMBL:Q56G89" = "uniprot.org/uniparc?query=IPI00022434",
+    "LOC4326543" = "ncbi.nlm.nih.gov/gene/4326543",
+    "LOC100507436" = "ncbi.nlm.nih.gov/gene/100507436",
+    "2::sp|P02768|ALBU_HUMAN" = "uniprot.org/uniprotkb/P02768",
+    "1::ALBU_HUMAN" = "uniprot.org/uniprotkb?query=ALBU_HUMAN",
+    "12::gi|4502027" = "ncbi.nlm.nih.gov/protein/4502027",
+    "gb|KAF1234567.1|AF1_1" = "ncbi.nlm.nih.gov/protein/KAF1234567.1"
+  )
+  expect_identical(accession_url(names(pages)), paste0("https://www.", pages))
+  others <- c("FLJ10357", "MGC12345", "LOC_Os01g01010", "UPI000000001", "2::")
+  expect_identical(accession_url(others), rep(NA_character_, 5))
+})
+
 test_that("captions are names without their organism, or else ids", {
   x <- normalized_set()[1:4, ]
   expect_identical(spot_captions(x), rownames(x))

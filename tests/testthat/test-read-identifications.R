@@ -71,3 +71,32 @@ test_that("a table that cannot be used says why", {
   file <- withr::local_tempfile(lines = c("1,P02768", "2,P01009"))
   expect_error(identified(file), "no row of headings")
 })
+
+test_that("names are found under other headings, or their lack is said", {
+  spots <- sprintf("s%03d", 1:9)
+  found <- identified(invented("ids-row-numbers.txt"), spots)
+  expect_identical(found$protein[1:2], c("P02768", "P02787"))
+  expect_identical(found$protein_name[1:2], c("Albumin", "Serotransferrin"))
+  table <- data.frame(spot = "s001", Accession = "P02768", text = "Albumin")
+  for (heading in c("Title", "prot_desc", "Descr.", "prot_name", "Product")) {
+    names(table)[3] <- heading
+    expect_identical(identified(table, spots)$protein_name, "Albumin")
+  }
+  names(table)[3] <- "pep_scan_title"
+  expect_message(read_identifications(table, spots), "go by their accessions")
+})
+
+test_that("a mass that reads either way follows the file's decimal mark", {
+  numbers <- function(pi, sep) {
+    found <- identified(saved(sep = sep, rbind(
+      c("Spot", "Title", "Protein MW", "pI"),
+      cbind(1:2, c("Catalase", "Actin"), c("58.041", "41.737"), pi)
+    )))
+    c(found$`Protein MW`, found$pI)
+  }
+  for (sep in c(";", "\t", ",")) {
+    commas <- dQuote(c("6,9", "5,29"), FALSE)
+    expect_identical(numbers(commas, sep), c(58041, 41737, 6.9, 5.29))
+    expect_identical(numbers(c(6.9, 5.29), sep), c(58.041, 41.737, 6.9, 5.29))
+  }
+})
