@@ -6,7 +6,8 @@
 #' @section SummarizedExperiment:
 #' The round trip loses nothing. The first assay, `exprs`, holds the log2
 #' values; the design is the `colData`, the spots' columns are the `rowData`,
-#' and the scale and steps are in `metadata(x)$dige`. Of one made elsewhere,
+#' and the scale and steps are in `metadata(x)$dige`. `assay = "raw"` starts
+#' afresh from the values as they were read. Of one made elsewhere,
 #' `assay` gives the values, its other assays are kept, and `x` and `y` among
 #' its assays or `rowData` are the positions.
 #'
@@ -26,7 +27,8 @@
 #' @param design A design, as for [DigeSet()], in place of the one that `x`
 #'   carries. The images of limma's classes are named `<gel>_<dye>`.
 #' @param scale What the values of a `SummarizedExperiment` made elsewhere are;
-#'   see [DigeSet()]. The default is `"volume"`.
+#'   see [DigeSet()]. The default is `"volume"`. dige's own assays have a known
+#'   scale, and any other is refused.
 #' @param assay The name or number of the assay that holds those values. The
 #'   default is the first.
 #' @return An object of the class that the function's name gives.
@@ -78,15 +80,18 @@ from_summarized <- function(x, design, scale, assay) {
     design$image <- colnames(x)
     if (!is_design_header(names(design))) design$condition <- rep(NA, ncol(x))
   }
-  is_ours <- !is.null(own) && all(c("exprs", "raw") %in% names(assays))
-  if (is_ours && is.null(scale) && is.null(assay)) {
-    return(restore_digeset(assays, design, spots, own))
-  }
+  is_whole <- !is.null(own) && all(c("exprs", "raw") %in% names(assays))
+  if (is_whole) assay <- assay %||% "exprs"
   chosen <- match(
     assay %||% 1, if (is.character(assay)) names(assays) else seq_along(assays)
   )
   if (length(chosen) != 1 || is.na(chosen)) {
     refuse_argument("assay", "the name or number of one of the assays", assay)
+  }
+  name <- rlang::names2(assays)[chosen]
+  scale <- assay_scale(name, scale, own)
+  if (is_whole && name == "exprs") {
+    return(restore_digeset(assays, design, spots, own))
   }
   measures <- assays[-chosen]
   names(measures) <- sub(
@@ -95,9 +100,23 @@ from_summarized <- function(x, design, scale, assay) {
   by_image <- all(c("x", "y") %in% names(measures))
   positions <- if (by_image) measures[c("x", "y")] else master_columns(spots)
   DigeSet(
-    assays[[chosen]], design, positions$x, positions$y, scale %||% "volume",
-    spots, measures[!by_image | !names(measures) %in% c("x", "y")]
+    assays[[chosen]], design, positions$x, positions$y, scale, spots,
+    measures[!by_image | !names(measures) %in% c("x", "y")]
   )
+}
+
+# `own` is dige's record in the metadata, and `scale` what the user says.
+assay_scale <- function(name, scale, own) {
+  known <- if (!is.null(own)) {
+    switch(name, exprs = "log2", raw = , normalized = own$scale)
+  }
+  if (!is.null(known) && !identical(scale %||% known, known)) {
+    dige_abort(c(
+      "dige wrote the assay {.field {name}} on the scale {.val {known}}.",
+      i = "Leave {.arg scale} out."
+    ), "scale")
+  }
+  known %||% scale %||% "volume"
 }
 
 plain_frame <- function(frame) list2DF(as.list(frame), nrow(frame))

@@ -12,6 +12,21 @@ test_that("a SummarizedExperiment round trip loses nothing", {
   expect_same_set(as_digeset(summarized[3:9, 6:1]), x[3:9, 6:1])
 })
 
+test_that("dige's own assays keep their scales, however they are chosen", {
+  skip_if_not_installed("SummarizedExperiment")
+  logs <- DigeSet(exprs(x), pData(x), scale = "log2")
+  for (read in list(x, logs)) {
+    set <- dige_normalize(read, "sc_quantile")
+    summarized <- as_summarized_experiment(set)
+    expect_same_set(as_digeset(summarized, assay = "exprs"), set)
+    expect_same_set(as_digeset(summarized, scale = "log2", assay = 1), set)
+    expect_equal(exprs(as_digeset(summarized, assay = "raw")), exprs(read))
+    expect_fault(as_digeset(summarized, scale = "volume"), "scale")
+    SummarizedExperiment::assay(summarized, "raw") <- NULL
+    expect_equal(exprs(as_digeset(summarized)), exprs(set))
+  }
+})
+
 test_that("a SummarizedExperiment from elsewhere gives values and positions", {
   skip_if_not_installed("SummarizedExperiment")
   summarized <- SummarizedExperiment::SummarizedExperiment(
