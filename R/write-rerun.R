@@ -21,16 +21,17 @@ write_rerun <- function(analysis, arguments, draft, out) {
   if (length(stored) > 0) {
     store <- file.path(draft, "rerun.rds")
     saveRDS(arguments[stored], store, compress = FALSE)
-    inputs$stored <- input_record(store, file.path(home, "rerun.rds"), home)
+    inputs$stored <- input_record(store, paste0(home, "/rerun.rds"), home)
     code[stored] <- paste0("stored$", stored)
   }
   writeLines(c(
     rerun_heading(analysis, inputs, draft, home), "", rerun_part("check.R"),
-    if (length(stored) > 0) "stored <- readRDS(paths[[\"stored\"]])", "",
+    if (length(stored) > 0) "stored <- in_here(readRDS(paths[[\"stored\"]]))",
+    "",
     deparse1(as.call(c(quote(RNGkind), as.list(RNGkind())))),
     call_lines(
-      "analysis <- dige::dige_analyze",
-      c(code, out = "out", overwrite = "TRUE")
+      "analysis <- in_here(dige::dige_analyze",
+      c(code, out = "\"rerun\"", overwrite = "TRUE"), end = "))"
     ),
     "", rerun_part("compare.R")
   ), file.path(draft, "rerun.R"), useBytes = TRUE)
@@ -55,9 +56,9 @@ rerun_part <- function(name) {
 }
 
 # A call with a line for each of its named arguments, which are code.
-call_lines <- function(start, code) {
+call_lines <- function(start, code, end = ")") {
   commas <- ifelse(seq_along(code) < length(code), ",", "")
-  c(paste0(start, "("), paste0("  ", names(code), " = ", code, commas), ")")
+  c(paste0(start, "("), paste0("  ", names(code), " = ", code, commas), end)
 }
 
 # The arguments that name files. A column of the spot table comes before a file
@@ -94,11 +95,18 @@ full_path <- function(path) {
   if (dir.exists(path) || dirname(path) == path) {
     return(normalizePath(path, "/", mustWork = FALSE))
   }
-  paste(sub("/$", "", full_path(dirname(path))), basename(path), sep = "/")
+  folder <- full_path(dirname(path))
+  paste0(folder, if (!endsWith(folder, "/")) "/", basename(path))
+}
+
+# A file's name is bytes, which need not be text: strsplit() would refuse them.
+path_steps <- function(path) {
+  folder <- dirname(path)
+  if (folder == path) path else c(path_steps(folder), basename(path))
 }
 
 relative_path <- function(path, folder) {
-  steps <- strsplit(as_utf8(c(path, folder)), "/", fixed = TRUE)
+  steps <- lapply(c(path, folder), path_steps)
   both <- seq_len(min(lengths(steps)))
   shared <- sum(cumprod(steps[[1]][both] == steps[[2]][both]))
   up <- rep("..", length(steps[[2]]) - shared)

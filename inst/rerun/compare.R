@@ -1,4 +1,4 @@
-if (tools::md5sum(file.path(out, "results.csv")) == results_md5) {
+if (in_here(tools::md5sum("rerun/results.csv")) == results_md5) {
   message("The new results.csv is identical to the first.")
 } else {
   warning(

@@ -61,6 +61,21 @@ test_that("objects are kept beside the script, and so is the generator", {
   expect_error(rerun(out), "rerun.rds has changed")
 })
 
+test_that("names that are not UTF-8 are found again, also after a move", {
+  skip_on_os(c("windows", "mac"))
+  latin1 <- function(name) rawToChar(c(charToRaw(name), as.raw(0xe9)))
+  withr::local_dir(new_folder())
+  dir.create(latin1("caf"))
+  file <- paste0(latin1("gel"), ".csv")
+  withr::with_dir(latin1("caf"), {
+    write_dige(x, "spots.csv")
+    file.rename("spots.csv", file)
+    analyze_silently(file, pData(x), "out", scale = "log2", n = 0)
+  })
+  file.rename(latin1("caf"), latin1("th"))
+  withr::with_dir(latin1("th"), expect_same_rerun("out"))
+})
+
 test_that("several files keep their order and their names", {
   paths <- c(file1 = "a", file2 = "b", design = "c")
   given <- function(...) eval(str2lang(files_code(...)))
