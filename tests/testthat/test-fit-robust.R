@@ -25,7 +25,15 @@ test_that("the whole test is least squares with the fitted weights", {
   expect_gt(fit$mishaps$extra[1, 8], 1)
   expect_close(fit$log2_fc[1], c(one$estimate), 1e-8)
   expect_close(fit$se[1], sqrt(scale * c(one$unscaled)), 1e-8)
-  expect_close(fit$df[1], df, 1e-8)
+  expect_close(fit$df[1], df * fit$mishaps$df_share, 1e-8)
+})
+
+test_that("an image that is all noise gives no degree of freedom", {
+  set.seed(9)
+  x <- designed_set(two_groups(5), 600, function(design) {
+    group_effects(1:10, 2, 600) * rep(1:10 == 1, each = 600)
+  })
+  expect_close(quiet_fit(x)$mishaps$df_share, 9 / 10, 0.02)
 })
 
 test_that("a speck gives no discovery, even if no other value can expose it", {
@@ -105,7 +113,7 @@ test_that("a small, variable condition does not raise the false positives", {
   expect_close(mean(quiet_fit(x)$p < 0.05, na.rm = TRUE), 0.05, 0.025)
 })
 
-test_that("spots that are noisier in a small group are called less often", {
+test_that("spots that are noisier in a small group are not called", {
   set.seed(7)
   design <- data.frame(condition = rep(c("a", "b"), c(16, 4)))
   noisier <- seq_len(1500) <= 300
@@ -114,7 +122,10 @@ test_that("spots that are noisier in a small group are called less often", {
   }, missing = 0)
   pooled <- length(called(default_fit(x)))
   expect_gt(pooled, 20)
-  expect_lt(length(called(quiet_fit(x))), 0.6 * pooled)
+  fit <- quiet_fit(x)
+  expect_lte(length(called(fit)), 2)
+  # The other spots are as quiet there as in the large group.
+  expect_close(fit$images$weight, rep(1, 20), 0.25)
 })
 
 test_that("a variable condition is allowed for if its samples ran twice", {
