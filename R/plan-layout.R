@@ -11,7 +11,38 @@ lay_out <- function(samples, dyes, standard) {
   })
   grid <- grids[[which.min(vapply(grids, `[[`, 0, "cost"))]]$grid
   grid <- grid[sample.int(nrow(grid)), sample.int(ncol(grid)), drop = FALSE]
+  subject <- subjects_of(samples)
+  if (!is.null(subject)) grid <- gather_subjects(grid, condition, subject)
   grid_design(grid, samples, dyes, standard)
+}
+
+# Puts a subject's samples of different conditions on as few gels as it can, so
+# that a gel which loses a spot breaks no pair. Samples move only to places of
+# their own condition, which keeps the balance of dyes and gels. Samples of one
+# condition gain nothing by sharing a gel.
+gather_subjects <- function(grid, condition, subject) {
+  kinds <- tapply(condition, subject, function(own) length(unique(own)))
+  if (max(kinds) == 1) {
+    return(grid)
+  }
+  # The condition that each place still waits for.
+  open <- matrix(condition[grid], nrow(grid))
+  members <- split(seq_along(subject), subject)
+  for (left in members[order(-kinds, stats::runif(length(kinds)))]) {
+    while (length(left) > 0) {
+      room <- Reduce(`+`, lapply(unique(condition[left]), function(wanted) {
+        rowSums(open == wanted, na.rm = TRUE) > 0
+      }))
+      # Of equally good gels, the fullest: the others can still take a pair.
+      gel <- order(-room, rowSums(!is.na(open)))[1]
+      dye <- match(condition[left], open[gel, ])
+      placed <- !is.na(dye) & !duplicated(dye)
+      grid[gel, dye[placed]] <- left[placed]
+      open[gel, dye[placed]] <- NA
+      left <- left[!placed]
+    }
+  }
+  grid
 }
 
 # Deals the samples to the dyes in turn, one condition after another, which

@@ -1,15 +1,32 @@
 # The mixed model behind dige_plan(). A spot's values have the covariance
-# V = sum of variance[k] V[k] over the gel, biological and technical terms,
-# where V[k] is 1 for two images of the same gel, sample or image.
+# V = sum of variance[k] V[k] over the gel, biological, technical and any
+# subject terms, where V[k] is 1 for two images of the same gel, sample, image
+# or subject.
 
 # For each term, the group of each image. The standard is one sample, so its
 # biological term is absorbed by its fixed effect.
 variance_terms <- function(design) {
   sample <- as.integer(in_order(paste(design$condition, design$sample)))
-  list(
+  terms <- list(
     gel = as.integer(gels_of(design)),
     biological = replace(sample, is_standard(design), 0L),
     technical = seq_along(sample)
+  )
+  subject <- subjects_of(design)
+  if (!is.null(subject)) {
+    terms$subject <- replace(subject, is_standard(design), 0L)
+  }
+  terms
+}
+
+# Takes the gel, biological and technical variances, in columns, to those of the
+# terms, in rows. A subject's samples share `correlation` of the biological one.
+# The `dye` term is each spot's affinity for a dye. Dyes are balanced, so its
+# size hardly matters.
+term_shares <- function(correlation) {
+  rbind(
+    gel = c(1, 0, 0), biological = c(0, 1 - correlation, 0),
+    technical = c(0, 0, 1), subject = c(0, correlation, 0), dye = c(0, 0, 0.5)
   )
 }
 
@@ -32,24 +49,38 @@ term_squares <- function(a, terms) {
   do.call(cbind, lapply(terms, function(group) colSums(rowsum(a, group)^2)))
 }
 
-planned_power <- function(design, samples, sd, fold_change, alpha, missing) {
-  conditions <- levels(samples$condition)
+# The rows of a plan's summary for one layout. `goal` holds the `fold_change`,
+# and `alpha` or else `fdr` and `changed`. `noise` is from planning_noise().
+planned_power <- function(design, conditions, goal, noise) {
   pairs <- utils::combn(length(conditions), 2)
-  errors <- contrast_errors(design, conditions, pairs, sd)
-  gel <- as.integer(gels_of(design))
-  powers <- lapply(matched_gels(max(gel), missing, nrow(design)), function(on) {
-    left <- remaining_errors(design[on[gel], ], conditions, pairs, sd)
-    shift <- log2(abs(fold_change)) / left$se
-    cbind(t_power(shift, left$df, alpha), t_power(shift, Inf, alpha))
+  power <- if (is.null(goal$fdr)) spot_power else list_power
+  data.frame(
+    standard = any(is_standard(design)), gels = nlevels(gels_of(design)),
+    samples = sum(!is_standard(design)),
+    contrast = paste(conditions[pairs[2, ]], "-", conditions[pairs[1, ]]),
+    power(design, factor(design$condition, conditions), pairs, goal, noise)
+  )
+}
+
+# The power of a t-test on one spot, which estimates its own dye effects.
+spot_power <- function(design, condition, pairs, goal, noise) {
+  terms <- variance_terms(design)
+  model <- fixed_effects(design, condition)
+  variances <- drop(term_shares(noise$correlation) %*% noise$sd^2)
+  errors_on <- function(gels) {
+    contrast_errors(model, terms, variances, pairs, gels[terms$gel])
+  }
+  patterns <- matched_gels(max(terms$gel), noise$missing, nrow(design))
+  powers <- lapply(lapply(patterns, errors_on), function(left) {
+    shift <- log2(abs(goal$fold_change)) / left$se
+    cbind(t_power(shift, left$df, goal$alpha), t_power(shift, Inf, goal$alpha))
   })
   powers <- rowMeans(
     replace(simplify2array(powers), is.na(unlist(powers)), 0), dims = 2
   )
   data.frame(
-    standard = any(is_standard(design)), gels = nlevels(gels_of(design)),
-    samples = nrow(samples),
-    contrast = paste(conditions[pairs[2, ]], "-", conditions[pairs[1, ]]),
-    errors, power = powers[, 1], best_power = powers[, 2]
+    errors_on(rep(TRUE, max(terms$gel)))[c("se", "df")],
+    power = powers[, 1], best_power = powers[, 2]
   )
 }
 
@@ -57,134 +88,61 @@ planned_power <- function(design, samples, sd, fold_change, alpha, missing) {
 loss_pattern_limits <- c(fewest = 5, most = 200, images_in_all = 4000)
 
 # Some ways of losing a spot: on which gels it is still matched. Their numbers
-# of lost gels are evenly spread over the binomial distribution.
-matched_gels <- function(gels, missing, images) {
+# of lost gels are evenly spread over the binomial distribution, or, if some
+# spots are lost more often than others, over the beta-binomial one. `clumping`
+# is then the correlation between two gels' losses.
+matched_gels <- function(gels, missing, images, clumping = 0) {
   if (missing == 0) {
     return(list(rep(TRUE, gels)))
   }
   limits <- as.list(loss_pattern_limits)
   count <- min(limits$most, max(limits$fewest, limits$images_in_all %/% images))
-  lost <- stats::qbinom(stats::ppoints(count, 0.5), gels, missing)
+  lost <- if (clumping == 0) {
+    stats::qbinom(stats::ppoints(count, 0.5), gels, missing)
+  } else {
+    shapes <- c(missing, 1 - missing) * (1 / clumping - 1)
+    k <- seq(0, gels)
+    chance <- lchoose(gels, k) + lbeta(k + shapes[1], gels - k + shapes[2]) -
+      lbeta(shapes[1], shapes[2])
+    findInterval(stats::ppoints(count, 0.5), cumsum(exp(chance)))
+  }
   withr::with_seed(1, lapply(lost, function(lost) sample.int(gels) > lost))
 }
 
-# contrast_errors() for what is left of a design; NA where nothing can be
-# tested.
-remaining_errors <- function(design, conditions, pairs, sd) {
-  errors <- data.frame(se = rep(NA_real_, ncol(pairs)), df = NA_real_)
-  if (nrow(design) == 0) {
-    return(errors)
+# The `se` and `df` of the generalised least squares estimates from the images
+# `seen`, for `pairs` of the model's first columns; NA where nothing can be
+# tested. `slopes`, of pairs by terms, take the terms' variances to se^2.
+contrast_errors <- function(model, terms, variances, pairs, seen) {
+  none <- rep(NA_real_, ncol(pairs))
+  slopes <- matrix(none, ncol(pairs), length(terms))
+  model <- model[seen, , drop = FALSE]
+  independent <- if (any(seen)) qr(model)
+  if (!isTRUE(independent$rank < nrow(model))) {
+    return(list(se = none, df = none, slopes = slopes))
   }
-  model <- fixed_effects(design, factor(design$condition, conditions))
-  if (nrow(design) <= qr(model)$rank) {
-    return(errors)
-  }
-  present <- intersect(conditions, design$condition)
-  pairs[] <- match(conditions, present)[pairs]
   unit <- diag(ncol(model))
-  both <- which(!is.na(colSums(pairs)))
-  differences <- unit[, pairs[2, both], drop = FALSE] - unit[, pairs[1, both]]
-  kept <- both[is_estimable(model, differences)]
-  if (length(kept) > 0) {
-    errors[kept, ] <- contrast_errors(
-      design, present, pairs[, kept, drop = FALSE], sd
-    )
-  }
-  errors
-}
-
-# The `se` and `df` of the generalised least squares estimates.
-contrast_errors <- function(design, conditions, pairs, sd) {
-  terms <- variance_terms(design)
-  model <- fixed_effects(design, factor(design$condition, conditions))
-  independent <- qr(model)
-  model <- model[, independent$pivot[seq_len(independent$rank)]]
-  precision <- solve(Reduce(`+`, Map(function(group, sd) {
-    sd^2 * outer(group, group, "==")
-  }, terms, sd)))
+  differences <- unit[, pairs[2, ], drop = FALSE] - unit[, pairs[1, ]]
+  tested <- is_estimable(model, differences)
+  kept <- independent$pivot[seq_len(independent$rank)]
+  model <- model[, kept, drop = FALSE]
+  terms <- lapply(terms, `[`, seen)
+  variances <- variances[names(terms)]
+  precision <- solve(Reduce(`+`, Map(function(group, variance) {
+    variance * outer(group, group, "==")
+  }, terms, variances)))
   weighted <- precision %*% model
   estimator <- weighted %*% solve(crossprod(model, weighted))
   # Each estimate is a'y, and its variance changes with each term's by a'V[k]a.
-  a <- estimator[, pairs[2, ], drop = FALSE] - estimator[, pairs[1, ]]
-  slopes <- term_squares(a, terms)
-  variance <- drop(slopes %*% sd^2)
+  a <- estimator %*% differences[kept, , drop = FALSE]
+  slopes[tested, ] <- term_squares(a, terms)[tested, ]
+  variance <- drop(slopes %*% variances)
+  # Satterthwaite's degrees of freedom. The dyes' variance is learnt from all
+  # spots, and adds no doubt.
+  own <- names(terms) != "dye"
   projection <- precision - tcrossprod(estimator, weighted)
-  information <- term_traces(projection, terms) / 2
-  doubt <- rowSums(slopes %*% pseudo_inverse(information) * slopes)
+  information <- term_traces(projection, terms[own]) / 2
+  doubted <- slopes[, own, drop = FALSE]
+  doubt <- rowSums(doubted %*% pseudo_inverse(information) * doubted)
   df <- pmin(2 * variance^2 / doubt, nrow(model) - ncol(model))
-  data.frame(se = sqrt(variance), df = df)
-}
-
-# Solves E(r'V[k]r) = sum over l of variance[l] tr(P V[k] P V[l]), summed over
-# spots, where r = Py are a spot's least squares residuals.
-pilot_sd <- function(pilot, assumed) {
-  check_digeset(pilot)
-  need_replicates(pilot, "A pilot", "the argument `sd`")
-  if (pilot@scale == "ratio" || "standard" %in% normalizations_of(pilot)) {
-    dige_abort(c(
-      "A pilot must hold volumes: ratios hide the variance between gels.",
-      i = "Give it before \"standard\" normalisation, or use {.arg sd}."
-    ), "scale")
-  }
-  if (length(normalizations_of(pilot)) == 0) pilot <- dige_normalize(pilot)
-  moments <- pilot_moments(pilot)
-  # Each column holds the assumed variances of terms that only count together.
-  shares <- tied_terms(moments[, -1]) * pmax(assumed, 0.001)^2
-  equations <- crossprod(shares, moments[, -1] %*% shares)
-  factors <- pseudo_inverse(equations) %*% crossprod(shares, moments[, 1])
-  sd <- sqrt(pmax(drop(shares %*% factors), c(0, 0, 0.001^2)))
-  report_unresolved(shares > 0, names(assumed))
-  stats::setNames(ifelse(rowSums(shares) > 0, sd, assumed), names(assumed))
-}
-
-# The equations' left sides, then their coefficients.
-pilot_moments <- function(pilot) {
-  matched <- which(rowMeans(matched_on_gel(pilot)) >= 0.5)
-  spots <- evenly_spaced(matched, 1000)
-  terms <- variance_terms(pData(pilot))
-  model <- fixed_effects(pData(pilot))
-  values <- exprs(pilot)
-  moments <- Reduce(`+`, lapply(spots, function(spot) {
-    seen <- !is.na(values[spot, ])
-    projection <- qr.resid(qr(model[seen, , drop = FALSE]), diag(sum(seen)))
-    groups <- lapply(terms, `[`, seen)
-    cbind(
-      t(term_squares(projection %*% values[spot, seen], groups)),
-      term_traces(projection, groups)
-    )
-  }), matrix(0, 3, 4))
-  if (moments[3, 1] < 1e-12 || moments[3, 4] < 0.5) {
-    dige_abort(c(
-      "No spot of the pilot varies between replicates, once condition and dye
-       are allowed for.",
-      i = "Use more gels, or the argument {.arg sd}."
-    ), "replicates")
-  }
-  moments
-}
-
-# Terms by groups: which terms leave the same trace in the residuals. A term
-# that leaves none is in no group.
-tied_terms <- function(traces) {
-  size <- diag(traces)
-  seen <- size > 1e-9 * max(size)
-  alike <- traces^2 > (1 - 1e-9) * outer(size, size) & outer(seen, seen)
-  unique(alike[, seen, drop = FALSE], MARGIN = 2)
-}
-
-report_unresolved <- function(groups, terms) {
-  tied <- terms[rowSums(groups[, colSums(groups) > 1, drop = FALSE]) > 0]
-  unseen <- terms[rowSums(groups) == 0]
-  if (length(c(tied, unseen)) > 0) {
-    dige_inform(c(
-      i = if (length(tied) > 0) {
-        "The pilot cannot tell the {tied} variances apart, so their sum is split
-         as in {.arg sd}."
-      },
-      i = if (length(unseen) > 0) {
-        "The pilot says nothing of the {unseen} variance{?s}, so {.arg sd} is
-         used."
-      }
-    ), "pilot")
-  }
+  list(se = sqrt(variance), df = df, slopes = slopes)
 }

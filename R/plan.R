@@ -66,43 +66,140 @@
 #' dige_plan(c("control", "treated"), samples = 5, pilot = pilot)
 #' @export
 dige_plan <- function(conditions = NULL, samples = NULL, gels = NULL,
-                      pilot = NULL, standard = TRUE,
+                      pilot = NULL, standard = length(dyes) > 1,
                       dyes = c("Cy2", "Cy3", "Cy5"), fold_change = 1.5,
                       alpha = 0.01,
                       sd = c(gel = 0.3, biological = 0.25, technical = 0.12),
-                      missing = NULL) {
-  check_flag(standard)
-  dyes <- check_labels(dyes)
-  if (length(dyes) > 3) refuse_argument("dyes", "two or three names", dyes)
-  check_fold_changes(check_number(fold_change))
-  check_probabilities(check_number(alpha), name = "alpha")
-  if (!is.null(gels)) gels <- check_count(gels, max = max_planned %/% 3)
-  sd <- check_planning_sd(sd)
-  choices <- c(standard, !standard)
-  listed <- lapply(choices, function(pooled) {
-    planned_samples(conditions, samples, gels * (length(dyes) - pooled))
-  })
-  check_budget(listed[[1]], gels, length(dyes) - standard, standard)
-  if (!is.null(pilot)) {
-    sd <- pilot_sd(pilot, sd)
-    missing <- missing %||% min(mean(is.na(exprs(pilot))), max_missing)
+                      missing = NULL, power = NULL, fdr = NULL, changed = NULL,
+                      paired = NULL, correlation = NULL, spread = NULL) {
+  goal <- planning_goal(
+    fold_change, if (!base::missing(alpha)) alpha, power, fdr, changed
+  )
+  dyes <- check_dyes(dyes)
+  if (check_flag(standard) && length(dyes) == 1) {
+    dige_abort(c(
+      "A single stain leaves no dye for a standard.",
+      i = "Leave out {.arg standard}, or use more {.arg dyes}."
+    ), "argument")
   }
-  missing <- check_number(missing %||% 0, 0, max_missing, name = "missing")
+  if (!is.null(gels)) gels <- check_count(gels, max = max_planned %/% 3)
+  if (!is.null(power) && !is.null(samples)) {
+    dige_abort(c(
+      "Give {.arg power} or {.arg samples}: each is worked out from the other.",
+      i = "For the power of these samples, give {.arg fdr} alone."
+    ), "argument")
+  }
+  if (!is.null(paired)) check_flag(paired)
+  list_samples <- function(samples, pooled) {
+    slots <- gels * (length(dyes) - pooled)
+    planned_samples(conditions, samples, slots, isTRUE(paired))
+  }
+  # The search for `power` starts from two samples of each condition.
+  first <- list_samples(if (is.null(power)) samples else 2, standard)
+  check_budget(first, gels, length(dyes) - standard, standard)
+  subject <- check_pairing(first, paired, correlation)
+  noise <- planning_noise(
+    pilot, sd, missing, if (is.null(subject)) 0 else correlation, spread,
+    by_spot = !is.null(goal$fdr)
+  )
 
-  possible <- vapply(listed, is_replicated, TRUE)
-  designs <- Map(lay_out, listed[possible], list(dyes), choices[possible])
-  power <- Map(planned_power, designs, listed[possible], MoreArgs = list(
-    sd = sd, fold_change = fold_change, alpha = alpha, missing = missing
-  ))
+  plan_for <- function(samples, pooled) {
+    listed <- list_samples(samples, pooled)
+    if (is_replicated(listed)) {
+      design <- lay_out(listed, dyes, pooled)
+      rows <- planned_power(design, levels(listed$condition), goal, noise)
+      list(design = design, power = rows)
+    }
+  }
+  plans <- list()
+  for (pooled in c(standard, if (length(dyes) > 1) !standard)) {
+    plan <- if (is.null(power)) {
+      plan_for(samples, pooled)
+    } else {
+      most <- most_samples(nlevels(first$condition), dyes, pooled, gels)
+      smallest_plan(function(n) plan_for(n, pooled), power, most)
+    }
+    if (pooled == standard) check_reached(plan$power, goal, gels)
+    plans <- c(plans, list(plan))
+  }
   structure(
-    designs[[1]],
-    power = do.call(rbind, power), sd = sd,
-    settings = list(
-      fold_change = fold_change, alpha = alpha, pilot = !is.null(pilot),
-      missing = missing
-    ),
+    plans[[1]]$design,
+    power = do.call(rbind, lapply(plans, `[[`, "power")), sd = noise$sd,
+    settings = c(goal, noise$settings, list(subject = subject)),
     format_version = format_version, class = c("dige_plan", "data.frame")
   )
+}
+
+# What counts as finding a change: a p-value below `alpha`, or a place on the
+# list at `fdr`.
+planning_goal <- function(fold_change, alpha, power, fdr, changed) {
+  check_fold_changes(check_number(fold_change))
+  goal <- list(
+    fold_change = fold_change, alpha = alpha, power = power, fdr = fdr,
+    changed = changed
+  )
+  goal <- Filter(Negate(is.null), goal)
+  for (name in names(goal)[-1]) {
+    check_probabilities(check_number(goal[[name]], name = name), name = name)
+  }
+  if (!is.null(alpha) && !is.null(fdr)) {
+    dige_abort(c(
+      "Give {.arg alpha} or {.arg fdr}, not both.",
+      i = "{.arg fdr} is for a list of spots, and {.arg alpha} for one spot."
+    ), "argument")
+  }
+  if (is.null(alpha) && !is.null(c(power, fdr))) {
+    return(utils::modifyList(list(fdr = 0.05, changed = 0.1), goal))
+  }
+  if (!is.null(changed)) refuse_without_fdr("changed")
+  utils::modifyList(list(alpha = formals(dige_plan)$alpha), goal)
+}
+
+refuse_without_fdr <- function(name) {
+  dige_abort(c(
+    "{.arg {name}} has no bearing on the test of one spot.",
+    i = "To plan for a list of spots, give {.arg fdr}, and no {.arg alpha}."
+  ), "argument")
+}
+
+# The search goes no further than this many samples of each condition.
+max_searched <- 100
+
+most_samples <- function(conditions, dyes, standard, gels) {
+  gels <- min(gels, max_planned %/% length(dyes))
+  min(max_searched, (gels * (length(dyes) - standard)) %/% conditions)
+}
+
+# The smallest `plan_for(n)` whose weakest comparison has the `power`, or else
+# the largest. The range doubles until it holds the answer, and is then halved.
+smallest_plan <- function(plan_for, power, most) {
+  too_few <- 1
+  enough <- Inf
+  best <- NULL
+  while (too_few < most && enough - too_few > 1) {
+    n <- min(most, max(8, 2 * too_few), (too_few + enough) / 2) %/% 1
+    plan <- plan_for(n)
+    reached <- min(plan$power$power) >= power
+    if (reached) enough <- n else too_few <- n
+    if (reached || n == most) best <- plan
+  }
+  best
+}
+
+check_reached <- function(rows, goal, gels) {
+  if (isTRUE(min(rows$power) < goal$power)) {
+    dige_abort(c(
+      "{rows$samples[1]} samples on {rows$gels[1]} gels have
+       {floor(100 * min(rows$power))}% power for a {goal$fold_change}-fold
+       change, short of {percent(goal$power)}.",
+      i = "Ask for less {.arg power} or a larger {.arg fold_change}.",
+      i = if (is.null(gels)) {
+        "The search ends there. For a larger study, give {.arg samples}."
+      } else {
+        "To learn how many gels it would take, leave out {.arg gels}."
+      }
+    ), "power")
+  }
 }
 
 #' @export
@@ -116,153 +213,4 @@ summary.dige_plan <- function(object, ...) {
 `[.dige_plan` <- function(x, ...) {
   attributes(x) <- attributes(x)[c("names", "row.names")]
   structure(x, class = "data.frame")[...]
-}
-
-#' @export
-print.dige_plan <- function(x, ...) {
-  settings <- attr(x, "settings")
-  sd <- attr(x, "sd")
-  power <- split(summary(x), in_order(summary(x)$standard))
-  lines <- lapply(power, function(rows) {
-    sprintf(
-      "%s on %s: %.0f%% power, at best %.0f%%",
-      count_of(rows$samples[1], "sample"), count_of(rows$gels[1], "gel"),
-      100 * min(rows$power), 100 * min(rows$best_power)
-    )
-  })
-  names(lines) <- ifelse(names(power), "a standard", "no standard")
-  names(lines)[1] <- paste(names(lines)[1], "(below)")
-  do.call(print_summary, c(
-    sprintf(
-      "Plan to detect a %s-fold change at p < %s",
-      settings$fold_change, settings$alpha
-    ),
-    lines,
-    missing = if (isTRUE(settings$missing > 0)) {
-      sprintf("from %.0f%% of gels", 100 * settings$missing)
-    } else {
-      "none assumed; see the argument `missing`"
-    },
-    stats::setNames(
-      toString(sprintf("%s %.2f", names(sd), sd)),
-      if (settings$pilot) "pilot's log2 SD" else "assumed log2 SD"
-    )
-  ))
-  gels <- tapply(
-    x$sample, list(gel = gels_of(x), dye = in_order(x$dye)), identity
-  )
-  print(gels, quote = FALSE, na.print = "-")
-  invisible(x)
-}
-
-# Planning takes matrices of images by images.
-max_planned <- 1200
-max_missing <- 0.9
-
-check_labels <- function(x, name = deparse(substitute(x))) {
-  valid <- (is.character(x) || is.factor(x)) && length(x) >= 2
-  if (!valid || anyNA(x) || anyDuplicated(x) || !all(nzchar(trimws(x)))) {
-    refuse_argument(name, "two or more different names", x)
-  }
-  as.character(x)
-}
-
-check_planning_sd <- function(sd) {
-  parts <- c("gel", "biological", "technical")
-  if (length(sd) != 3 || !setequal(names(sd), parts)) {
-    refuse_argument("sd", paste("three numbers named", in_words(parts)), sd)
-  }
-  check_numbers(sd, 0, 10)
-  check_number(sd[["technical"]], min = 0.001, name = "sd[\"technical\"]")
-  sd[parts]
-}
-
-# A data frame of `sample`, a factor `condition`, and any covariates.
-planned_samples <- function(conditions, samples, slots) {
-  if (is.data.frame(samples)) {
-    return(listed_samples(samples, conditions))
-  }
-  conditions <- check_conditions(conditions)
-  counts <- sample_counts(samples, conditions, slots)
-  condition <- rep(conditions, counts)
-  data.frame(
-    sample = paste(condition, sequence(counts), sep = "_"),
-    condition = factor(condition, conditions)
-  )
-}
-
-check_conditions <- function(conditions) {
-  if (any(marks_standard(check_labels(conditions)))) {
-    dige_abort(c(
-      "The standard is not a condition to compare.",
-      i = "Leave it out, and use {.code standard = TRUE}."
-    ), "argument")
-  }
-  if (anyDuplicated(fold_name(as_text(conditions)))) {
-    dige_abort(c(
-      "The conditions must differ by more than letter case or spacing.",
-      i = "{.fn read_dige} would take them as one."
-    ), "argument")
-  }
-  as.character(conditions)
-}
-
-sample_counts <- function(samples, conditions, slots) {
-  if (is.null(samples)) {
-    if (length(slots) == 0) {
-      dige_abort("Give {.arg samples}, {.arg gels} or both.", "argument")
-    }
-    return(tabulate(rep_len(seq_along(conditions), slots), length(conditions)))
-  }
-  check_numbers(samples, 1, max_planned, whole = TRUE)
-  named <- !is.null(names(samples))
-  fits <- if (named) setequal(names(samples), conditions) else TRUE
-  if (!fits || !length(samples) %in% c(1, length(conditions))) {
-    refuse_argument("samples", "one count, or one for each condition", samples)
-  }
-  rep_len(if (named) samples[conditions] else samples, length(conditions))
-}
-
-listed_samples <- function(samples, conditions) {
-  taken <- intersect(c("image", "gel", "dye"), names(samples))
-  if (!all(c("sample", "condition") %in% names(samples)) || length(taken) > 0) {
-    dige_abort(
-      "As a table, {.arg samples} needs the columns {.field sample} and
-       {.field condition}, and no {.field image}, {.field gel} or
-       {.field dye}.", "argument"
-    )
-  }
-  samples <- as.data.frame(samples)
-  samples$sample <- check_labels(as.character(samples$sample), "samples$sample")
-  found <- unique(as.character(samples$condition))
-  if (is.null(conditions)) conditions <- levels(in_order(samples$condition))
-  if (!setequal(check_conditions(conditions), found)) {
-    dige_abort(
-      "The samples' conditions, {.val {first_few(found)}}, must be
-       {.val {first_few(conditions)}}.", "argument"
-    )
-  }
-  samples$condition <- factor(samples$condition, conditions)
-  samples
-}
-
-is_replicated <- function(samples) all(table(samples$condition) >= 2)
-
-check_budget <- function(samples, gels, per_gel, standard) {
-  needed <- ceiling(nrow(samples) / per_gel)
-  hint <- c(i = if (standard) "Gels hold more with {.code standard = FALSE}.")
-  if (!is_replicated(samples)) {
-    dige_abort(c(
-      "Each condition needs at least two samples: add samples or gels.", hint
-    ), "replicates")
-  }
-  if (isTRUE(needed > gels)) {
-    dige_abort(c(
-      "{nrow(samples)} samples need {needed} gels, but {.arg gels} is {gels}.",
-      hint
-    ), "budget")
-  }
-  if (nrow(samples) + standard * needed > max_planned) {
-    dige_abort("A plan can have at most {max_planned} images.", "limit")
-  }
 }
