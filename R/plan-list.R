@@ -9,15 +9,26 @@ list_power <- function(design, condition, pairs, goal, noise) {
   gel <- as.integer(gels_of(design))
   held <- tapply(as.integer(condition), gel, toString)
   gel <- order(order(held, method = "radix"))[gel]
-  patterns <- matched_gels(max(gel), noise$missing, nrow(design), noise$clumping)
+  patterns <- matched_gels(
+    max(gel), noise$missing, nrow(design), noise$clumping
+  )
   errors <- lapply(patterns, function(on) errors_from(noise$sd, pairs, on[gel]))
+  scatter <- stats::cov(log(noise$variances + least_sd^2))
+  df <- matrix(vapply(
+    errors, own_df, numeric(ncol(pairs)), noise$sd^2, scatter
+  ), ncol(pairs))
   pattern <- rep_len(seq_along(patterns), nrow(noise$variances))
+  # The fit needs two residuals for each hidden factor. A study with no room for
+  # all of the pilot's gets its share of their help; a larger one gets no more.
+  room <- (sum(!is.na(condition)) - nlevels(condition) - 1) %/% 2
+  factors <- max(0, min(room, noise$factors %||% 0))
+  left <- if (factors > 0) noise$left^(factors / noise$factors)
   powers <- vapply(seq_len(ncol(pairs)), function(pair) {
-    slopes <- t(vapply(errors, function(left) left$slopes[pair, ], numeric(3)))
-    df <- vapply(errors, function(left) left$df[pair], 0)[pattern]
+    slopes <- t(vapply(errors, function(own) own$slopes[pair, ], numeric(3)))
     slopes <- slopes[pattern, , drop = FALSE]
     withr::with_seed(2, listed_shares(
-      rowSums(slopes * noise$variances), drop(slopes %*% noise$sd^2), df, goal
+      rowSums(slopes * noise$variances), drop(slopes %*% noise$sd^2),
+      df[pair, pattern], factors, left, goal
     ))
   }, numeric(2))
   data.frame(
@@ -31,8 +42,7 @@ list_power <- function(design, condition, pairs, goal, noise) {
 # compares only within gels where they carry a standard.
 default_model <- function(design, condition, correlation) {
   terms <- variance_terms(design)
-  model <- cbind(outer(as.integer(condition), seq_len(nlevels(condition)), "=="))
-  model <- replace(1 * model, is.na(model), 0)
+  model <- dummies(condition)
   if (any(is_standard(design))) {
     model <- cbind(model, is_standard(design), dummies(terms$gel))
     terms$gel <- NULL
@@ -42,34 +52,60 @@ default_model <- function(design, condition, correlation) {
   function(sd, pairs, seen) {
     errors <- contrast_errors(model, terms, drop(shares %*% sd^2), pairs, seen)
     errors$slopes <- errors$slopes %*% shares
+    errors$information <- crossprod(shares, errors$information %*% shares)
     errors
   }
 }
 
+# The degrees of freedom that a spot's own values add to those of the prior, in
+# which its log variances have the covariance `scatter`. They exceed
+# Satterthwaite's where the prior pins down one variance, and so frees residuals
+# to measure another. An estimate on d of them has a log of variance about 2 / d.
+own_df <- function(errors, variances, scatter) {
+  before <- scatter + diag(1e-4, 3)
+  after <- solve(solve(before) + errors$information * tcrossprod(variances))
+  shares <- sweep(errors$slopes, 2, variances, `*`) / errors$se^2
+  df_of <- function(doubt) 2 / rowSums(shares %*% doubt * shares)
+  df_of(after) - df_of(before)
+}
+
 # The power with moderated variances, and with known ones. Each spot's estimate
 # has this `variance`, and would have the `typical` one if its SDs were those of
-# the median spot. NA marks a spot that cannot be tested, and is never listed.
-listed_shares <- function(variance, typical, df, goal) {
-  chance <- stats::rnorm(length(df))
+# the median spot. Any hidden `factors` explain all but the share `left`, and
+# give a second test. A spot without `df` is not tested, and never listed.
+listed_shares <- function(variance, typical, df, factors, left, goal) {
   tested <- which(df > 0)
-  if (length(tested) == 0) {
+  count <- length(tested)
+  if (count < 2) {
     return(c(0, 0))
   }
-  estimate <- (log2(abs(goal$fold_change)) + sqrt(variance) * chance)[tested]
   own <- (variance / typical)[tested]
+  se <- sqrt(variance[tested])
   # The inverse chi-squared prior with the same mean and variance of the log.
   half <- limma::trigammaInverse(max(stats::var(log(own)), 1e-6))
   prior <- exp(mean(log(own)) + digamma(half) - log(half))
-  total_df <- 2 * half + df[tested]
-  squares <- 2 * half * prior + own * stats::rchisq(length(own), df[tested])
-  moderated <- estimate / sqrt(typical[tested] * squares / total_df)
-  p <- list(
-    2 * stats::pt(-abs(moderated), total_df),
-    2 * stats::pnorm(-abs(estimate) / sqrt(variance[tested]))
-  )
+  p_values <- function(error, se, squares, df) {
+    size <- abs(log2(abs(goal$fold_change)) + error) / se
+    moderated <- (2 * half * prior / own + squares) / (2 * half + df)
+    2 * cbind(
+      stats::pt(-size / sqrt(moderated), 2 * half + df), stats::pnorm(-size)
+    )
+  }
+  error <- se * stats::rnorm(count)
+  # The factors' loadings use up some of the residuals.
+  used <- pmin(factors, df[tested] / 2)
+  free <- df[tested] - used
+  squares <- stats::rchisq(count, free)
+  p <- p_values(error, se, squares + stats::rchisq(count, used), df[tested])
+  if (factors > 0) {
+    left <- left[tested]
+    error <- left * error + se * sqrt(left * (1 - left)) * stats::rnorm(count)
+    adjusted <- p_values(error, se * sqrt(left), squares, free)
+    p <- 1 / ((1 - adjusted_share) / p + adjusted_share / adjusted)
+  }
   # Benjamini and Hochberg's cut-off is the largest p that is at most fdr times
   # the share of all spots below it: (1 - changed) p + changed F(p).
-  limits <- goal$fdr * goal$changed * seq_along(tested) / length(tested) /
+  limits <- goal$fdr * goal$changed * seq_len(count) / count /
     (1 - goal$fdr * (1 - goal$changed))
-  vapply(p, function(p) max(0, which(sort(p) <= limits)), 0) / length(df)
+  apply(p, 2, function(p) max(0, which(sort(p) <= limits))) / length(df)
 }

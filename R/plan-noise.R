@@ -14,73 +14,80 @@ usual_clumping <- 0.1
 # So many spots are drawn that chance moves a power by under half a point.
 drawn_spots <- 20000
 
-# The `sd`, `correlation` and share `missing`, and the `settings` that a printed
-# plan states. `by_spot` adds the `clumping` of the losses, and the three
-# `variances` of many spots; `sd` is then that of the median spot.
-planning_noise <- function(pilot, sd, missing, correlation, spread, by_spot) {
+# The `sd`, `correlation` and share `missing`, and the `source` of the first two
+# in words. For `listing` spots at a false discovery rate, also the fields of
+# spot_noise(), and the spots' `variances`.
+planning_noise <- function(pilot, sd, missing, correlation, spread, listing) {
   sd <- stated <- check_by_term(sd, 10)
   check_number(sd[["technical"]], least_sd, name = "sd[\"technical\"]")
-  if (!is.null(spread) && !by_spot) refuse_without_fdr("spread")
+  if (!is.null(spread) && !listing) refuse_without_fdr("spread")
+  source <- c(sd = "assumed", correlation = "assumed")
   ratios <- FALSE
   if (!is.null(pilot)) {
-    check_digeset(pilot)
-    need_replicates(pilot, "A pilot", "the argument `sd`")
-    ratios <- pilot@scale == "ratio" ||
-      "standard" %in% normalizations_of(pilot) || by_spot && holds_ratios(pilot)
+    need_replicates(check_digeset(pilot), "A pilot", "the argument `sd`")
+    ratios <- is_ratio_pilot(pilot, listing)
     if (length(normalizations_of(pilot)) == 0) pilot <- dige_normalize(pilot)
     if (ratios) pilot <- pilot[, !is_standard(pilot)]
     sd <- pilot_sd(pilot, sd, ratios)
     missing <- missing %||% min(mean(is.na(exprs(pilot))), max_missing)
+    found <- paste0(if (!attr(sd, "resolved")) "partly ", "from the pilot")
+    source[c(TRUE, is.null(correlation) & !is.null(attr(sd, "correlation")))] <-
+      found
   }
-  measured <- is.null(correlation) && !is.null(attr(sd, "correlation"))
   correlation <- correlation %||% attr(sd, "correlation") %||% usual_correlation
   noise <- list(
-    sd = c(sd), correlation = check_number(correlation, 0, 1),
+    sd = c(sd), correlation = check_number(correlation, 0, 1), source = source,
     missing = check_number(missing %||% 0, 0, max_missing, name = "missing")
   )
-  if (by_spot) {
-    noise$clumping <- if (is.null(pilot)) usual_clumping else pilot_clumping(pilot)
-    noise$variances <- withr::with_seed(
-      1, spot_variances(pilot, sd, spread, ratios)
-    )
-    if (ratios) noise$variances[, "gel"] <- stated[["gel"]]^2
-    if (!is.null(pilot)) noise$sd[] <- sqrt(column_medians(noise$variances))
+  if (listing) {
+    spots <- withr::with_seed(1, spot_noise(pilot, sd, spread, ratios))
+    noise[names(spots)] <- spots
+    if (ratios) noise$sd[["gel"]] <- stated[["gel"]]
+    noise$variances <- noise$multiples * rep(noise$sd^2, each = drawn_spots)
   }
-  noise$settings <- c(noise[c("missing", "correlation")], list(
-    pilot = !is.null(pilot), measured_correlation = measured,
-    spread = attr(noise$variances, "spread")
-  ))
   noise
 }
 
-# Spots by terms, with the attribute `spread`.
-spot_variances <- function(pilot, sd, spread, ratios) {
+# Log values near zero are ratios too, but the power of one spot takes them as
+# volumes unless they are declared.
+is_ratio_pilot <- function(pilot, listing) {
+  pilot@scale == "ratio" || "standard" %in% normalizations_of(pilot) ||
+    (listing && holds_ratios(pilot))
+}
+
+# How spots differ: the `sd` of the median spot, the `multiples` of its three
+# variances in many spots, their `spread`, and the `clumping` of the losses.
+# A pilot adds `left` and `factors`, as in pilot_spots().
+spot_noise <- function(pilot, sd, spread, ratios) {
+  clumping <- if (is.null(pilot)) usual_clumping else pilot_clumping(pilot)
   # Without biological replicates, a pilot cannot show how their SD varies.
-  shown <- !is.null(pilot) && nrow(distinct_samples(pilot)) >
-    max(2, nlevels(conditions_of(pilot)))
-  if (shown && !is.null(spread)) {
-    dige_abort(c(
-      "The pilot shows how the spots differ in SD.",
-      i = "Leave out {.arg spread}, or {.arg pilot}."
-    ), "argument")
-  }
-  if (shown) {
-    multiples <- pilot_multiples(pilot, sd, ratios, drawn_spots)
-    spread <- replace(usual_spread, TRUE, stats::sd(log(multiples)) / 2)
-  } else {
+  shown <- !is.null(pilot) &&
+    nrow(distinct_samples(pilot)) > max(2, nlevels(conditions_of(pilot)))
+  if (!shown) {
     spread <- spread %||% usual_spread
     if (length(spread) == 1 && is.null(names(spread))) {
       spread <- replace(usual_spread, TRUE, check_number(spread))
     }
     spread <- check_by_term(spread, 2)
-    normal <- stats::rnorm(3 * drawn_spots)
-    multiples <- exp(2 * rep(spread, each = drawn_spots) * normal)
+    normal <- matrix(stats::rnorm(3 * drawn_spots), drawn_spots)
+    return(list(
+      multiples = exp(2 * sweep(normal, 2, spread, `*`)), spread = spread,
+      clumping = clumping
+    ))
   }
-  variances <- rep(sd^2, each = drawn_spots) * multiples
-  structure(
-    matrix(variances, drawn_spots, dimnames = list(NULL, names(sd))),
-    spread = spread
-  )
+  if (!is.null(spread)) {
+    dige_abort(c(
+      "The pilot shows how the spots differ in SD.",
+      i = "Leave out {.arg spread}, or {.arg pilot}."
+    ), "argument")
+  }
+  spots <- pilot_spots(pilot, sd, ratios, drawn_spots)
+  middle <- stats::median(spots$multiples)
+  c(spots[c("left", "factors")], list(
+    sd = c(sd) * sqrt(middle), clumping = clumping,
+    multiples = matrix(spots$multiples / middle, drawn_spots, 3),
+    spread = replace(usual_spread, TRUE, stats::sd(log(spots$multiples)) / 2)
+  ))
 }
 
 check_by_term <- function(x, max, name = deparse(substitute(x))) {

@@ -1,8 +1,9 @@
 # What a pilot says of the noise.
 
 # Solves E(r'V[k]r) = sum over l of variance[l] tr(P V[k] P V[l]), summed over
-# spots, where r = Py are a spot's least squares residuals. If the pilot has
-# subjects, the SDs have the attribute `correlation`.
+# spots, where r = Py are a spot's least squares residuals. The SDs have the
+# attributes `resolved`, if none leans on what was assumed, and `correlation`,
+# if the pilot has subjects.
 pilot_sd <- function(pilot, assumed, ratios = FALSE) {
   need_replicates(pilot, "A pilot", "the argument `sd`")
   moments <- pilot_moments(pilot)
@@ -27,6 +28,7 @@ pilot_sd <- function(pilot, assumed, ratios = FALSE) {
   sd <- sqrt(variances[1:3] + c(0, subject, 0))
   structure(
     stats::setNames(sd, names(assumed)),
+    resolved = ncol(shares) == length(terms),
     correlation = if (paired) subject / max(sd[[2]], least_sd)^2
   )
 }
@@ -47,14 +49,16 @@ pilot_moments <- function(pilot) {
       term_traces(projection, groups)
     )
   }), matrix(0, length(terms), length(terms) + 1))
-  if (moments[3, 1] < 1e-12 || moments[3, 4] < 0.5) {
-    dige_abort(c(
-      "No spot of the pilot varies between replicates, once condition and dye
-       are allowed for.",
-      i = "Use more gels, or the argument {.arg sd}."
-    ), "replicates")
-  }
+  if (moments[3, 1] < 1e-12 || moments[3, 4] < 0.5) refuse_pilot()
   moments
+}
+
+refuse_pilot <- function() {
+  dige_abort(c(
+    "No spot of the pilot varies between replicates, once condition and dye are
+     allowed for.",
+    i = "Use more gels, or the argument {.arg sd}."
+  ), "replicates")
 }
 
 # Terms by groups: which terms leave the same trace in the residuals. A term
@@ -83,39 +87,61 @@ report_unresolved <- function(groups, terms) {
   }
 }
 
-# For each of `count` spots like the pilot's, its variances over the pooled
-# ones. The default model's standard error for a spot is set against the one
-# that the pooled variances would give it on the same images. It is only an
-# estimate, so the true one is drawn from its posterior: otherwise the spots of
-# a small pilot would look too much alike.
-pilot_multiples <- function(pilot, sd, ratios, count) {
+# Draws `count` spots like the pilot's. Each has its variances' `multiples` of
+# the pooled ones, and the share of its variance that is `left` once the pilot's
+# hidden `factors` are taken out.
+#
+# The default model's standard error for a spot is set against the one that the
+# pooled variances would give it on the same images. It is only an estimate, so
+# the true one is drawn from its posterior: otherwise the spots of a small pilot
+# would look too much alike.
+pilot_spots <- function(pilot, sd, ratios, count) {
+  sampled <- !is_standard(pilot)
   if (nlevels(conditions_of(pilot)) == 1) {
     # Any comparison shows the noise.
-    sampled <- !is_standard(pilot)
     half <- as.integer(in_order(pilot$sample[sampled])) %% 2
     pilot$condition <- replace(as.character(pilot$condition), sampled, half)
   }
   condition <- conditions_of(pilot)
-  largest <- order(-table(condition))[1:2]
-  fit <- suppressWarnings(suppressMessages(
-    dige_fit(pilot, contrasts = matrix(
-      (seq_len(nlevels(condition)) == largest[2]) -
-        (seq_len(nlevels(condition)) == largest[1]),
-      dimnames = list(levels(condition), "noise")
-    ))
-  ), "dige_warning")
-  spots <- evenly_spaced(which(fit$se > 0 & !fit$bound), 1000)
+  pair <- order(-table(condition))[1:2]
+  contrast <- matrix(0, nlevels(condition), dimnames = list(levels(condition)))
+  contrast[pair] <- c(-1, 1)
+  colnames(contrast) <- "noise"
+  fit_to <- function(x, ...) {
+    suppressMessages(dige_fit(x, ..., contrasts = contrast)) |>
+      suppressWarnings("dige_warning")
+  }
+  fit <- adjusted <- fit_to(pilot)
+  factors <- fit$factors$factor
+  if (length(factors) > 0) {
+    # Only their part within conditions: the rest is this pilot's chance.
+    scores <- as.matrix(fit$images[factors])
+    scores[sampled, ] <- qr.resid(qr(dummies(condition)), scores)[sampled, ]
+    scores[!sampled, ] <- NA
+    pData(pilot)[factors] <- as.data.frame(scores)
+    formula <- stats::update(fit$formula, stats::reformulate(c(".", factors)))
+    adjusted <- fit_to(pilot, formula)
+  }
+
+  # The error of a gel's standard takes the place of the gel term in ratios.
   if (ratios) sd[[1]] <- sd[[3]]
-  model <- default_model(pData(pilot), condition, attr(sd, "correlation") %||% 0)
+  correlation <- attr(sd, "correlation") %||% 0
+  errors_from <- default_model(pData(pilot), condition, correlation)
+  spots <- evenly_spaced(which(fit$se > 0 & !fit$bound), 1000)
   seen <- !is.na(exprs(pilot))[spots, , drop = FALSE]
   keys <- row_keys(seen)
   pooled <- vapply(which(!duplicated(keys)), function(spot) {
-    model(sd, matrix(largest), seen[spot, ])$se
+    errors_from(sd, matrix(pair), seen[spot, ])$se
   }, 0)[match(keys, unique(keys))]
-  multiples <- (fit$se[spots] / pooled)^2
-  drawn <- rep_len(which(!is.na(multiples)), count)
+  if (all(is.na(pooled))) refuse_pilot()
+  drawn <- rep_len(which(!is.na(pooled)), count)
+  se <- fit$se[spots][drawn]
   df <- fit$df[spots][drawn]
-  multiples[drawn] * df / stats::rchisq(count, df)
+  list(
+    multiples = (se / pooled[drawn])^2 * df / stats::rchisq(count, df),
+    left = pmin(1, (adjusted$se[spots][drawn] / se)^2, na.rm = TRUE),
+    factors = length(factors)
+  )
 }
 
 # The correlation between two gels' losses of a spot, by its moments.

@@ -111,14 +111,16 @@ matched_gels <- function(gels, missing, images, clumping = 0) {
 
 # The `se` and `df` of the generalised least squares estimates from the images
 # `seen`, for `pairs` of the model's first columns; NA where nothing can be
-# tested. `slopes`, of pairs by terms, take the terms' variances to se^2.
+# tested. `slopes`, of pairs by terms, take the terms' variances to se^2,
+# and `information` is what the residuals say of those variances.
 contrast_errors <- function(model, terms, variances, pairs, seen) {
   none <- rep(NA_real_, ncol(pairs))
   slopes <- matrix(none, ncol(pairs), length(terms))
   model <- model[seen, , drop = FALSE]
   independent <- if (any(seen)) qr(model)
   if (!isTRUE(independent$rank < nrow(model))) {
-    return(list(se = none, df = none, slopes = slopes))
+    nothing <- diag(0, length(terms))
+    return(list(se = none, df = none, slopes = slopes, information = nothing))
   }
   unit <- diag(ncol(model))
   differences <- unit[, pairs[2, ], drop = FALSE] - unit[, pairs[1, ]]
@@ -136,13 +138,13 @@ contrast_errors <- function(model, terms, variances, pairs, seen) {
   a <- estimator %*% differences[kept, , drop = FALSE]
   slopes[tested, ] <- term_squares(a, terms)[tested, ]
   variance <- drop(slopes %*% variances)
+  projection <- precision - tcrossprod(estimator, weighted)
+  information <- term_traces(projection, terms) / 2
   # Satterthwaite's degrees of freedom. The dyes' variance is learnt from all
   # spots, and adds no doubt.
   own <- names(terms) != "dye"
-  projection <- precision - tcrossprod(estimator, weighted)
-  information <- term_traces(projection, terms[own]) / 2
   doubted <- slopes[, own, drop = FALSE]
-  doubt <- rowSums(doubted %*% pseudo_inverse(information) * doubted)
+  doubt <- rowSums(doubted %*% pseudo_inverse(information[own, own]) * doubted)
   df <- pmin(2 * variance^2 / doubt, nrow(model) - ncol(model))
-  list(se = sqrt(variance), df = df, slopes = slopes)
+  list(se = sqrt(variance), df = df, slopes = slopes, information = information)
 }

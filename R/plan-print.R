@@ -11,7 +11,10 @@ print.dige_plan <- function(x, ...) {
   names(lines)[1] <- paste(names(lines)[1], "(below)")
   title <- if (listing) {
     paste0(
-      "Plan to find ", settings$fold_change, "-fold changes at a false ",
+      "Plan to find ", if (!is.null(settings$power)) {
+        paste(percent(settings$power), "of the ")
+      },
+      settings$fold_change, "-fold changes at a false ",
       "discovery rate of ", percent(settings$fdr)
     )
   } else {
@@ -21,19 +24,19 @@ print.dige_plan <- function(x, ...) {
     )
   }
   print_summary(title, lines)
-  writeLines(strwrap(width = 78, paste0(
+  writeLines(strwrap(width = 79, paste0(
     if (listing) {
       "Power is the share of the changed spots that dige_fit() should list"
     } else {
       "Power is the chance for one spot of average SD, tested alone"
     },
     if (nrow(layouts[[1]]) > 1) ", in the weakest comparison", ".",
-    if (!is.null(settings$power)) {
-      paste0(" You asked for ", percent(settings$power), ".")
-    },
-    if (!listing) " For a list of all spots, give `fdr`."
+    if (!listing) " For the power of a whole list, give `fdr = 0.05`."
   )))
-  print_summary("\nIt assumes", assumptions_in_words(settings, attr(x, "sd")))
+  print_summary(
+    "\nAssumptions, with SDs in log2 units",
+    assumptions_in_words(settings, attr(x, "sd"))
+  )
   writeLines("")
   gels <- tapply(
     x$sample, list(gel = gels_of(x), dye = in_order(x$dye)), identity
@@ -53,7 +56,7 @@ layout_in_words <- function(rows, settings, plan) {
     if (is.null(settings$fdr)) {
       sprintf(", at best %.0f%%", 100 * min(rows$best_power))
     } else if (isTRUE(min(rows$power) < settings$power)) {
-      " only"
+      ", too little"
     } else {
       ""
     }
@@ -62,12 +65,9 @@ layout_in_words <- function(rows, settings, plan) {
 
 # Each is named for the argument that sets it.
 assumptions_in_words <- function(settings, sd) {
-  source <- function(measured) if (measured) "from the pilot" else "assumed"
-  # The SDs of the middle four fifths of the spots span this factor each way.
-  reach <- exp(stats::qnorm(0.9) * max(0, settings$spread))
-  widest <- if (length(unique(settings$spread)) > 1) {
-    paste0(names(which.max(settings$spread)), " ")
-  }
+  # A plan that an earlier version stored says only whether it had a pilot.
+  source <- settings$source %||%
+    c(sd = if (settings$pilot) "from the pilot" else "assumed")
   c(
     changed = if (!is.null(settings$changed)) {
       paste(
@@ -75,28 +75,43 @@ assumptions_in_words <- function(settings, sd) {
       )
     },
     sd = sprintf(
-      "%s (log2, %s)", toString(sprintf("%s %.2f", names(sd), sd)),
-      source(settings$pilot)
+      "%s (%s)", toString(sprintf("%s %.2f", names(sd), sd)),
+      source[["sd"]]
     ),
-    spread = if (reach > 1) {
-      sprintf(
-        "one spot in ten has over %.1f times that %sSD", reach,
-        paste0("", widest)
-      )
-    } else if (!is.null(settings$spread)) {
-      "every spot has those SDs"
-    },
+    spread = spread_in_words(settings$spread),
     missing = if (isTRUE(settings$missing > 0)) {
-      sprintf("spots are missing from %.0f%% of gels", 100 * settings$missing)
+      paste(
+        "on average, a spot is missing from",
+        percent(signif(settings$missing, 2)), "of the gels"
+      )
     } else {
-      "no spot is ever missing; a third is common, and costs power"
+      "no spot is ever missing; a third is common, and takes more gels"
     },
     correlation = if (!is.null(settings$subject)) {
       sprintf(
-        "one %s's samples share %.0f%% of the biological variance (%s)",
-        settings$subject, 100 * settings$correlation,
-        source(settings$measured_correlation)
+        "%.2f between samples of one %s (%s)", settings$correlation,
+        settings$subject, source[["correlation"]]
+      )
+    },
+    pilot = if (isTRUE(settings$factors > 0)) {
+      paste0(
+        "it shows ", count_of(settings$factors, "hidden factor"),
+        "; a larger study may gain power from more"
       )
     }
   )
+}
+
+spread_in_words <- function(spread) {
+  if (is.null(spread)) {
+    return(NULL)
+  }
+  if (max(spread) == 0) {
+    return("every spot has those SDs")
+  }
+  widest <- if (min(spread) < max(spread)) names(which.max(spread))
+  paste(c(
+    "one spot in ten has over", round(exp(stats::qnorm(0.9) * max(spread)), 1),
+    "times the median", widest, "SD"
+  ), collapse = " ")
 }

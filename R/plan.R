@@ -66,16 +66,17 @@
 #' dige_plan(c("control", "treated"), samples = 5, pilot = pilot)
 #' @export
 dige_plan <- function(conditions = NULL, samples = NULL, gels = NULL,
-                      pilot = NULL, standard = length(dyes) > 1,
+                      pilot = NULL, standard = TRUE,
                       dyes = c("Cy2", "Cy3", "Cy5"), fold_change = 1.5,
                       alpha = 0.01,
                       sd = c(gel = 0.3, biological = 0.25, technical = 0.12),
                       missing = NULL, power = NULL, fdr = NULL, changed = NULL,
                       paired = NULL, correlation = NULL, spread = NULL) {
-  goal <- planning_goal(
-    fold_change, if (!base::missing(alpha)) alpha, power, fdr, changed
-  )
+  listing <- !is.null(fdr) || (!is.null(power) && base::missing(alpha))
+  if (listing && base::missing(alpha)) alpha <- NULL
+  goal <- planning_goal(fold_change, alpha, power, fdr, changed, listing)
   dyes <- check_dyes(dyes)
+  if (base::missing(standard)) standard <- length(dyes) > 1
   if (check_flag(standard) && length(dyes) == 1) {
     dige_abort(c(
       "A single stain leaves no dye for a standard.",
@@ -99,8 +100,7 @@ dige_plan <- function(conditions = NULL, samples = NULL, gels = NULL,
   check_budget(first, gels, length(dyes) - standard, standard)
   subject <- check_pairing(first, paired, correlation)
   noise <- planning_noise(
-    pilot, sd, missing, if (is.null(subject)) 0 else correlation, spread,
-    by_spot = !is.null(goal$fdr)
+    pilot, sd, missing, if (is.null(subject)) 0 else correlation, spread, listing
   )
 
   plan_for <- function(samples, pooled) {
@@ -125,34 +125,37 @@ dige_plan <- function(conditions = NULL, samples = NULL, gels = NULL,
   structure(
     plans[[1]]$design,
     power = do.call(rbind, lapply(plans, `[[`, "power")), sd = noise$sd,
-    settings = c(goal, noise$settings, list(subject = subject)),
+    settings = c(
+      goal, list(pilot = !is.null(pilot), subject = subject),
+      noise[intersect(stated_noise, names(noise))]
+    ),
     format_version = format_version, class = c("dige_plan", "data.frame")
   )
 }
 
+# What a plan keeps of the noise, to print as its assumptions.
+stated_noise <- c("missing", "correlation", "source", "spread", "factors")
+
 # What counts as finding a change: a p-value below `alpha`, or a place on the
 # list at `fdr`.
-planning_goal <- function(fold_change, alpha, power, fdr, changed) {
-  check_fold_changes(check_number(fold_change))
-  goal <- list(
-    fold_change = fold_change, alpha = alpha, power = power, fdr = fdr,
-    changed = changed
-  )
-  goal <- Filter(Negate(is.null), goal)
-  for (name in names(goal)[-1]) {
-    check_probabilities(check_number(goal[[name]], name = name), name = name)
-  }
-  if (!is.null(alpha) && !is.null(fdr)) {
+planning_goal <- function(fold_change, alpha, power, fdr, changed, listing) {
+  if (listing && !is.null(alpha)) {
     dige_abort(c(
       "Give {.arg alpha} or {.arg fdr}, not both.",
       i = "{.arg fdr} is for a list of spots, and {.arg alpha} for one spot."
     ), "argument")
   }
-  if (is.null(alpha) && !is.null(c(power, fdr))) {
-    return(utils::modifyList(list(fdr = 0.05, changed = 0.1), goal))
+  if (!listing && !is.null(changed)) refuse_without_fdr("changed")
+  goal <- if (listing) {
+    list(fdr = fdr %||% 0.05, changed = changed %||% 0.1)
+  } else {
+    list(alpha = alpha)
   }
-  if (!is.null(changed)) refuse_without_fdr("changed")
-  utils::modifyList(list(alpha = formals(dige_plan)$alpha), goal)
+  goal$power <- power
+  for (name in names(goal)) {
+    check_probabilities(check_number(goal[[name]], name = name), name = name)
+  }
+  c(list(fold_change = check_fold_changes(check_number(fold_change))), goal)
 }
 
 refuse_without_fdr <- function(name) {

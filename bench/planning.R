@@ -26,7 +26,7 @@ compared <- function(case, gels, powers) {
   data.frame(
     case, gels = round(mean(gels)), stated = round(100 * mean(powers[1, ])),
     reached = round(100 * mean(powers[2, ])), gap = round(mean(gap), 1),
-    se = round(stats::sd(gap) / sqrt(length(gap)), 1)
+    sd = round(stats::sd(gap), 1), runs = length(gap)
   )
 }
 
@@ -101,7 +101,8 @@ from_pilot <- function(name, runs = 6) {
   small <- do.call(dige_plan, utils::modifyList(case, sized(4)))
   unstated <- c(sized(size), list(sd = NULL, spread = NULL, missing = NULL))
   results <- replicate(runs, {
-    asked <- c(utils::modifyList(case, unstated), pilot = simulated(small, case))
+    asked <- utils::modifyList(case, unstated)
+    asked$pilot <- simulated(small, case)
     plan <- quietly(do.call(dige_plan, asked))
     c(stated_power(plan), reached(plan, case), summary(plan)$gels[1])
   })
@@ -112,16 +113,20 @@ from_pilot <- function(name, runs = 6) {
 # with a change planted in a tenth of the spots. They share no sample unless the
 # group is too small for both. Ratios to a standard are planned as two dyes.
 real_cases <- read.table(header = TRUE, text = "
-  set       group  dyes pilot size fold_change
-  pecten    1      1    6     3    3
-  pecten    all    1    6     6    2
-  prostate  all    2    8     6    1.5
-  prostate  all    2    8     12   1.3
-  tumour    1      2    8     4    3
-  tumour    1      2    8     10   2
-  khan      1      2    8     10   2
-  alzheimer 1      1    8     6    2
-  alzheimer 1      1    8     20   1.4
+  set       group   dyes pilot size fold_change
+  pecten    largest 1    6     3    5
+  pecten    all     1    6     6    3
+  tumour    largest 2    8     4    3
+  tumour    largest 2    8     10   2
+  alzheimer largest 1    8     6    3
+  alzheimer largest 1    8     20   2
+  prostate  all     2    8     4    2
+  prostate  all     2    8     12   1.3
+  prostate  all     2    20    6    1.5
+  prostate  all     2    24    12   1.3
+  khan      largest 2    8     10   2.3
+  khan      largest 2    20    4    4
+  khan      largest 2    20    10   2.3
 ")
 
 real_group <- function(set, group) {
@@ -135,10 +140,10 @@ real_group <- function(set, group) {
   if (group == "all") x else x[, x$condition == largest]
 }
 
-from_real <- function(set, group, dyes, pilot, size, fold_change, runs = 12) {
+from_real <- function(set, group, dyes, pilot, size, fold_change, runs = 10) {
   x <- real_group(set, group)
   powers <- replicate(runs, {
-    some <- x[sort(sample.int(nrow(x), min(nrow(x), 1000))), sample(ncol(x))]
+    some <- x[sort(sample.int(nrow(x), min(nrow(x), 800))), sample(ncol(x))]
     first <- some[, seq_len(pilot)]
     first$condition <- "a"
     plan <- quietly(dige_plan(
@@ -151,7 +156,8 @@ from_real <- function(set, group, dyes, pilot, size, fold_change, runs = 12) {
     )
     c(stated_power(plan), share_listed(study, fData(study)$effect_b))
   })
-  compared(sprintf("%s, %s-fold", set, fold_change), 2 * size, powers)
+  case <- sprintf("%s, pilot of %d, %s-fold", set, pilot, fold_change)
+  compared(case, 2 * size, powers)
 }
 
 studies <- list(
