@@ -93,3 +93,31 @@ test_that("with missing values, the power is the mean of the t-tests left", {
   expect_lt(exact(0.35), 0.7 * summary(plan())$power[1])
   expect_error(plan(missing = 1), "missing")
 })
+
+test_that("with subjects, the power is that of the paired t-test", {
+  set.seed(9)
+  plan <- dige_plan(c("A", "B"), 7, dyes = 1, paired = TRUE, correlation = 0.9,
+                    sd = c(gel = 0.1, biological = 0.5, technical = 0.1))
+  difference <- sqrt(2 * (0.1^2 + 0.1 * 0.5^2 + 0.1^2))
+  expected <- power.t.test(
+    7, log2(1.5), difference, 0.01, type = "paired", strict = TRUE
+  )
+  expect_close(summary(plan)$power, expected$power, 1e-6)
+})
+
+test_that("a pilot with subjects gives back their correlation", {
+  set.seed(10)
+  design <- dige_plan(c("A", "B"), 6, paired = TRUE)
+  sd <- pilot_sd(record_step(as_modelled(600, design), "vsn"), true_sd * 2)
+  expect_close(c(sd) / true_sd, c(1, 1, 1), 0.1)
+  expect_close(attr(sd, "correlation"), 0.5, 0.1)
+})
+
+test_that("ratios to the standard plan the same errors as their volumes", {
+  set.seed(11)
+  volumes <- record_step(as_modelled(500, "dye_swap", missing = 0), "vsn")
+  ratios <- dige_normalize(volumes, "standard")
+  se <- function(pilot) summary(dige_plan(c("A", "B"), 6, pilot = pilot))$se[1]
+  expect_message(from_ratios <- se(ratios), "nothing of the gel")
+  expect_close(from_ratios / se(volumes), 1, 0.05)
+})

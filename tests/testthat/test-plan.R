@@ -1,3 +1,10 @@
+twice_sampled <- function(n) {
+  data.frame(
+    sample = seq_len(2 * n), condition = c("A", "B"),
+    patient = rep(seq_len(n), each = 2)
+  )
+}
+
 test_that("any plan is balanced over dyes and free of confounding", {
   set.seed(1)
   for (run in 1:8) {
@@ -64,7 +71,14 @@ test_that("requests that cannot be met are refused", {
     list(), list(two), list("A", 3), list(c("A", "A"), 3), list(two, 1:3),
     list(c("A", "Pool"), 3), list(two, c(A = 3, C = 3)), list(two, NA),
     list(c("a", "A"), 3),
-    list(two, 3, dyes = "Cy3"), list(two, 3, sd = 1), list(two, 3, pilot = 1),
+    list(two, 3, dyes = 4), list(two, 3, sd = 1), list(two, 3, pilot = 1),
+    list(two, 3, dyes = 1, standard = TRUE), list(two, 3, power = 0.8),
+    list(two, power = 80), list(two, 3, fdr = 0.05, alpha = 0.01),
+    list(two, 3, changed = 0.1), list(two, 3, spread = 0),
+    list(two, 3, correlation = 0.5), list(two, 3, fdr = 0.05, spread = 1:2),
+    list(two, 3, paired = TRUE, correlation = 2),
+    list(two, data.frame(sample = 1:4, condition = two), paired = TRUE),
+    list(two, twice_sampled(3), paired = FALSE),
     list(two, data.frame(sample = 1:4, condition = c("A", "C"))),
     list(two, data.frame(sample = c(NA, 1:3), condition = two)),
     list(two, data.frame(sample = 1, condition = rep(two, 2)))
@@ -72,4 +86,56 @@ test_that("requests that cannot be met are refused", {
   for (case in refused) {
     expect_error(do.call(dige_plan, case), class = "dige_error_argument")
   }
+})
+
+test_that("a subject's samples share a gel, and the dyes stay balanced", {
+  set.seed(4)
+  gels_used <- function(plan, subject) {
+    by_dye <- table(plan$condition, plan$dye)[c("A", "B"), ]
+    expect_lte(max(apply(by_dye, 1, function(n) diff(range(n[n > 0])))), 1)
+    as.vector(tapply(plan$gel, plan[[subject]], function(on) length(unique(on))))
+  }
+  plan <- dige_plan(samples = twice_sampled(7))
+  expect_identical(gels_used(plan, "patient"), rep(1L, 7))
+  expect_output(print(plan), "0.50 between samples of one patient")
+  plan <- dige_plan(LETTERS[1:3], 5, standard = FALSE, paired = TRUE)
+  expect_identical(gels_used(plan, "subject"), rep(1L, 5))
+  plan <- dige_plan(LETTERS[1:4], 3, paired = TRUE)
+  expect_identical(gels_used(plan, "subject"), rep(2L, 3))
+  # Four gels of three have room for four of the six pairs.
+  plan <- dige_plan(c("A", "B"), 6, standard = FALSE, paired = TRUE)
+  expect_identical(sum(gels_used(plan, "subject") == 1), 4L)
+
+  ragged <- twice_sampled(6)[-c(1, 4), ]
+  ragged$patient[1] <- NA
+  plan <- dige_plan(samples = ragged)
+  expect_identical(gels_used(plan, "patient"), rep(1L, 5))
+  expect_setequal(plan$sample, c("pool", ragged$sample))
+})
+
+test_that("`power` finds the fewest samples that reach it", {
+  set.seed(5)
+  sd <- c(gel = 0, biological = 0.4, technical = 0.3)
+  plan <- dige_plan(c("A", "B"), power = 0.9, alpha = 0.05, dyes = 1, sd = sd)
+  needed <- power.t.test(delta = log2(1.5), sd = 0.5, power = 0.9)$n
+  expect_equal(nrow(plan), 2 * ceiling(needed))
+  expect_output(print(plan), "single stain")
+
+  ask <- function(...) dige_plan(c("A", "B"), fold_change = 2, ...)
+  plan <- ask(power = 0.8)
+  found <- summary(plan)
+  expect_true(all(found$power >= 0.8))
+  expect_lt(summary(ask(found$samples[1] / 2 - 1, fdr = 0.05))$power[1], 0.8)
+  expect_output(print(plan), "80% of the 2-fold changes at a false .* 5%")
+  expect_error(ask(power = 0.99, gels = 3), class = "dige_error_power")
+  expect_error(
+    dige_plan(c("A", "B"), power = 0.8, fold_change = 1, dyes = 1),
+    "200 samples", class = "dige_error_power"
+  )
+})
+
+test_that("a plan that holds only the release's settings still prints", {
+  plan <- dige_plan(c("A", "B"), 3)
+  attr(plan, "settings") <- list(fold_change = 1.5, alpha = 0.01, pilot = TRUE)
+  expect_output(print(plan), "technical 0.12 [(]from the pilot")
 })
