@@ -14,9 +14,7 @@ list_power <- function(design, condition, pairs, goal, noise) {
   )
   errors <- lapply(patterns, function(on) errors_from(noise$sd, pairs, on[gel]))
   scatter <- stats::cov(log(noise$variances + least_sd^2))
-  df <- matrix(vapply(
-    errors, own_df, numeric(ncol(pairs)), noise$sd^2, scatter
-  ), ncol(pairs))
+  df <- do.call(cbind, lapply(errors, own_df, noise$sd, scatter))
   pattern <- rep_len(seq_along(patterns), nrow(noise$variances))
   # The fit needs two residuals for each hidden factor. A study with no room for
   # all of the pilot's gets its share of their help; a larger one gets no more.
@@ -24,8 +22,8 @@ list_power <- function(design, condition, pairs, goal, noise) {
   factors <- max(0, min(room, noise$factors %||% 0))
   left <- if (factors > 0) noise$left^(factors / noise$factors)
   powers <- vapply(seq_len(ncol(pairs)), function(pair) {
-    slopes <- t(vapply(errors, function(own) own$slopes[pair, ], numeric(3)))
-    slopes <- slopes[pattern, , drop = FALSE]
+    slopes <- lapply(errors, function(own) own$slopes[pair, ] %*% own$shares)
+    slopes <- do.call(rbind, slopes)[pattern, ]
     withr::with_seed(2, listed_shares(
       rowSums(slopes * noise$variances), drop(slopes %*% noise$sd^2),
       df[pair, pattern], factors, left, goal
@@ -37,9 +35,9 @@ list_power <- function(design, condition, pairs, goal, noise) {
   )
 }
 
-# contrast_errors() as the default model has them, with `slopes` on the gel,
-# biological and technical variance. That model shrinks the dye effects, and
-# compares only within gels where they carry a standard.
+# A function that gives contrast_errors() as the default model has them, and the
+# terms' `shares`. That model shrinks the dye effects, and compares only within
+# gels where they carry a standard.
 default_model <- function(design, condition, correlation) {
   terms <- variance_terms(design)
   model <- dummies(condition)
@@ -51,21 +49,29 @@ default_model <- function(design, condition, correlation) {
   shares <- term_shares(correlation)[names(terms), ]
   function(sd, pairs, seen) {
     errors <- contrast_errors(model, terms, drop(shares %*% sd^2), pairs, seen)
-    errors$slopes <- errors$slopes %*% shares
-    errors$information <- crossprod(shares, errors$information %*% shares)
-    errors
+    c(errors, list(shares = shares))
   }
 }
+
+# The default model's prior has the ratios of a spot's variances on a grid, in
+# steps of one in their log, so it leaves each at least this much doubt.
+grid_variance <- 1 / 12
 
 # The degrees of freedom that a spot's own values add to those of the prior, in
 # which its log variances have the covariance `scatter`. They exceed
 # Satterthwaite's where the prior pins down one variance, and so frees residuals
-# to measure another. An estimate on d of them has a log of variance about 2 / d.
-own_df <- function(errors, variances, scatter) {
-  before <- scatter + diag(1e-4, 3)
+# to measure another. On d of them, an estimate's log has a variance of
+# about 2 / d.
+own_df <- function(errors, sd, scatter) {
+  variances <- drop(errors$shares %*% sd^2)
+  follows <- errors$shares > 0
+  # How much subjects differ in a spot says nothing of its scatter within one.
+  subject <- names(variances) == "subject"
+  before <- follows %*% scatter %*% t(follows) * outer(subject, subject, "==") +
+    diag(grid_variance, length(variances))
   after <- solve(solve(before) + errors$information * tcrossprod(variances))
-  shares <- sweep(errors$slopes, 2, variances, `*`) / errors$se^2
-  df_of <- function(doubt) 2 / rowSums(shares %*% doubt * shares)
+  parts <- sweep(errors$slopes, 2, variances, `*`) / errors$se^2
+  df_of <- function(doubt) 2 / rowSums(parts %*% doubt * parts)
   df_of(after) - df_of(before)
 }
 

@@ -125,20 +125,8 @@ dige_plan <- function(conditions = NULL, samples = NULL, gels = NULL,
   goal <- planning_goal(fold_change, alpha, power, fdr, changed, listing)
   dyes <- check_dyes(dyes)
   if (base::missing(standard)) standard <- length(dyes) > 1
-  if (check_flag(standard) && length(dyes) == 1) {
-    dige_abort(c(
-      "A single stain leaves no dye for a standard.",
-      i = "Leave out {.arg standard}, or use more {.arg dyes}."
-    ), "argument")
-  }
   if (!is.null(gels)) gels <- check_count(gels, max = max_planned %/% 3)
-  if (!is.null(power) && !is.null(samples)) {
-    dige_abort(c(
-      "Give {.arg power} or {.arg samples}: each is worked out from the other.",
-      i = "For the power of these samples, give {.arg fdr} alone."
-    ), "argument")
-  }
-  if (!is.null(paired)) check_flag(paired)
+  check_request(samples, power, check_flag(standard), dyes, paired)
   list_samples <- function(samples, pooled) {
     slots <- gels * (length(dyes) - pooled)
     planned_samples(conditions, samples, slots, isTRUE(paired))
@@ -147,9 +135,8 @@ dige_plan <- function(conditions = NULL, samples = NULL, gels = NULL,
   first <- list_samples(if (is.null(power)) samples else 2, standard)
   check_budget(first, gels, length(dyes) - standard, standard)
   subject <- check_pairing(first, paired, correlation)
-  noise <- planning_noise(
-    pilot, sd, missing, if (is.null(subject)) 0 else correlation, spread, listing
-  )
+  if (is.null(subject)) correlation <- 0
+  noise <- planning_noise(pilot, sd, missing, correlation, spread, listing)
 
   plan_for <- function(samples, pooled) {
     listed <- list_samples(samples, pooled)
@@ -179,6 +166,22 @@ dige_plan <- function(conditions = NULL, samples = NULL, gels = NULL,
     ),
     format_version = format_version, class = c("dige_plan", "data.frame")
   )
+}
+
+check_request <- function(samples, power, standard, dyes, paired) {
+  if (!is.null(paired)) check_flag(paired)
+  if (standard && length(dyes) == 1) {
+    dige_abort(c(
+      "A single stain leaves no dye for a standard.",
+      i = "Leave out {.arg standard}, or use more {.arg dyes}."
+    ), "argument")
+  }
+  if (!is.null(power) && !is.null(samples)) {
+    dige_abort(c(
+      "Give {.arg power} or {.arg samples}: each is worked out from the other.",
+      i = "For the power of these samples, give {.arg fdr} alone."
+    ), "argument")
+  }
 }
 
 # What a plan keeps of the noise, to print as its assumptions.

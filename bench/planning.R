@@ -6,6 +6,7 @@
 suppressPackageStartupMessages(library(dige))
 source("bench/harness.R")
 source("bench/accuracy/real-noise.R")
+source("bench/accuracy/tables.R")
 options(dige.threads = 1)
 
 # lintr cannot see the study's other files.
@@ -68,12 +69,12 @@ cases <- list(
   "half missing" = sized(14, missing = 0.5)
 )
 
-# The simulator's gains, offsets and spatial biases are all left on.
-simulated <- function(design, case) {
+# The simulator's gains, offsets and spatial biases are left on.
+simulated <- function(design, case, offset = 4000) {
   # A changed spot differs in one condition, so in 2 / k of the comparisons.
   simulate_dige(
     1000, design, changed = case$changed * length(case$conditions) / 2,
-    effect = log2(case$fold_change), missing = case$missing,
+    effect = log2(case$fold_change), missing = case$missing, offset = offset,
     gel_sd = case$sd[["gel"]], biological_sd = case$sd[["biological"]],
     technical_sd = case$sd[["technical"]],
     biological_spread = case$spread[["biological"]],
@@ -81,12 +82,13 @@ simulated <- function(design, case) {
   )
 }
 
-reached <- function(plan, case) {
-  x <- simulated(plan, case)
+reached <- function(plan, case, ...) {
+  x <- simulated(plan, case, ...)
   share_listed(x, fData(x)$effect_b - fData(x)$effect_a)
 }
 
 from_sds <- function(name, runs = 10) {
+  set.seed(1)
   case <- utils::modifyList(usual, cases[[name]])
   plan <- do.call(dige_plan, case)
   runs <- ceiling(runs * max(1, 0.05 / case$changed))
@@ -95,18 +97,19 @@ from_sds <- function(name, runs = 10) {
 }
 
 # Each run has a new pilot of four samples a side, laid out like the study.
-from_pilot <- function(name, runs = 6) {
+from_pilot <- function(name, offset = 4000, runs = 5) {
+  set.seed(1)
   case <- utils::modifyList(usual, cases[[name]])
   size <- summary(do.call(dige_plan, case))$samples[1] / 2
   small <- do.call(dige_plan, utils::modifyList(case, sized(4)))
   unstated <- c(sized(size), list(sd = NULL, spread = NULL, missing = NULL))
   results <- replicate(runs, {
     asked <- utils::modifyList(case, unstated)
-    asked$pilot <- simulated(small, case)
+    asked$pilot <- simulated(small, case, offset)
     plan <- quietly(do.call(dige_plan, asked))
-    c(stated_power(plan), reached(plan, case), summary(plan)$gels[1])
+    c(stated_power(plan), reached(plan, case, offset), summary(plan)$gels[1])
   })
-  compared(name, results[3, ], results)
+  compared(paste0(name, ", offset ", offset), results[3, ], results)
 }
 
 # One real group gives a pilot of `pilot` samples, and a study of `size` a side
@@ -140,7 +143,8 @@ real_group <- function(set, group) {
   if (group == "all") x else x[, x$condition == largest]
 }
 
-from_real <- function(set, group, dyes, pilot, size, fold_change, runs = 10) {
+from_real <- function(set, group, dyes, pilot, size, fold_change, runs = 8) {
+  set.seed(1)
   x <- real_group(set, group)
   powers <- replicate(runs, {
     some <- x[sort(sample.int(nrow(x), min(nrow(x), 800))), sample(ncol(x))]
@@ -162,12 +166,14 @@ from_real <- function(set, group, dyes, pilot, size, fold_change, runs = 10) {
 
 studies <- list(
   stated = function() lapply(names(cases), from_sds),
-  pilot = function() lapply(names(cases)[c(1:3, 5, 8, 9)], from_pilot),
+  pilot = function() {
+    chosen <- c("three dyes", "three dyes, paired", "two dyes", "single stain")
+    c(lapply(chosen, from_pilot), list(from_pilot("two dyes", 0, runs = 4)))
+  },
   real = function() do.call(Map, c(from_real, real_cases))
 )
 
 for (topic in chosen_topics(names(studies))) {
-  set.seed(1)
   print_table(topic, do.call(rbind, unname(studies[[topic]]())))
 }
 # nolint end

@@ -93,7 +93,7 @@ test_that("a subject's samples share a gel, and the dyes stay balanced", {
   gels_used <- function(plan, subject) {
     by_dye <- table(plan$condition, plan$dye)[c("A", "B"), ]
     expect_lte(max(apply(by_dye, 1, function(n) diff(range(n[n > 0])))), 1)
-    as.vector(tapply(plan$gel, plan[[subject]], function(on) length(unique(on))))
+    unname(lengths(lapply(split(plan$gel, plan[[subject]]), unique)))
   }
   plan <- dige_plan(samples = twice_sampled(7))
   expect_identical(gels_used(plan, "patient"), rep(1L, 7))
