@@ -8,6 +8,22 @@ nuisance_words <- c(
   "gender", "age", "weight", "bmi", "litter", "cage", "id", "note", "comment"
 )
 
+# A sample or a group must not fall in two by how it was typed. Case does tell
+# images apart, and genotypes such as AA, Aa and aa.
+unify_labels <- function(design) {
+  alleles <- "(?i)^(([a-z])[ /]?\\2 ?)+$"
+  for (name in c("sample", covariate_names(design))) {
+    labels <- design[[name]]
+    if (!is.character(labels) || !is.null(dim(labels))) next
+    own <- !is.na(labels) & !marks_standard(as_text(labels))
+    if (!identical(labels[own], design$image[own]) &&
+          !all(grepl(alleles, as_text(labels[own]), perl = TRUE))) {
+      design[[name]] <- unify_spelling(labels, name)
+    }
+  }
+  design
+}
+
 # Plots and checks tell the samples apart by `condition`. In a design with none,
 # a column that puts them in groups stands in for it.
 with_stand_in <- function(design) {
@@ -25,8 +41,6 @@ with_stand_in <- function(design) {
   labels <- replace(as_text(column), standard, "pool")
   if (is.factor(column) || is.numeric(column)) {
     labels <- factor(labels, union(as_text(sort(column[!standard])), labels))
-  } else {
-    labels <- unify_spelling(labels, "condition")
   }
   design$condition <- labels
   design

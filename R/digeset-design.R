@@ -8,6 +8,7 @@ match_design <- function(design, images) {
   if (is.null(design)) {
     design <- data.frame(image = as_text(images), condition = NA_character_)
   }
+  design <- find_image_column(design, list(images))
   design <- design[match_rows(design, list(images)), , drop = FALSE]
   design$image <- images
   rownames(design) <- images
@@ -27,6 +28,51 @@ design_namings <- function(design) {
     sample = if (has("sample") && !anyDuplicated(design$sample)) design$sample
   )
   lapply(Filter(Negate(is.null), namings), as.character)
+}
+
+# The design's other columns that have a value of their own for each row.
+other_namings <- function(design) {
+  columns <- Filter(function(column) {
+    is.atomic(column) && is.null(dim(column)) && !anyNA(column)
+  }, design[covariate_names(design)])
+  Filter(Negate(anyDuplicated), lapply(columns, as_text))
+}
+
+# If the usual columns name none of the `images`, the one that names most of
+# them becomes `image`, whatever its heading. `images` is as for match_rows().
+find_image_column <- function(design, images) {
+  match_best <- function(listed) {
+    rows <- lapply(lapply(images, as_text), match_images, listed)
+    rows[[which.min(vapply(rows, function(x) sum(is.na(x)), 0L))]]
+  }
+  for (listed in design_namings(design)) {
+    if (!all(is.na(match_best(listed)))) return(design)
+  }
+  # "3" may stand for the image "gel 3", but a covariate may be 3 too.
+  columns <- Filter(function(listed) {
+    !all(looks_numeric(listed)) || any(listed %in% unlist(images))
+  }, other_namings(design))
+  rows <- lapply(columns, match_best)
+  found <- vapply(rows, function(x) mean(!is.na(x)), 0)
+  best <- names(which(found > 0.5 & found == max(found, 0)))
+  if (length(best) == 0) {
+    return(design)
+  }
+  if (length(unique(rows[setdiff(best, ".row_name")])) > 1) {
+    dige_abort(c(
+      "The design's {.field {best}} could each name the images.",
+      i = "Head the right one {.field image}."
+    ), c("ambiguous", "design"))
+  }
+  unheaded <- best[1] %in% c("row_name", ".row_name")
+  assume("Took the design's ",
+         if (unheaded) "first column" else dQuote(best[1], FALSE),
+         " as the image.")
+  design[[names_beside("image", c("image", names(design)))]] <-
+    design[["image"]]
+  design$image <- columns[[best[1]]]
+  if (unheaded) design[[best[1]]] <- NULL
+  design
 }
 
 design_image_names <- function(design) {
@@ -116,6 +162,7 @@ complete_design <- function(design) {
     given <- as.character(design[[column]])
     if (length(given) == 0) default else ifelse(is.na(given), default, given)
   }
+  design <- unify_labels(design[names(design) != ".row_name"])
   design$gel <- filled("gel", design$image)
   design$dye <- filled("dye", NA_character_)
   if (is.null(design[["condition"]])) design <- with_stand_in(design)

@@ -1,10 +1,13 @@
 # The names of images, gels and dyes, as people type them.
 
-# Names that differ only in case or spacing take their commonest spelling.
-# Each of `names` counts so many `times`.
+# Names that differ only in case, spacing, the width of their letters or a final
+# full stop take their commonest spelling. A space between digits matters. Each
+# of `names` counts so many `times`.
 unify_spelling <- function(names, what, times = rep(1, length(names))) {
   spellings <- unique(names)
-  folded <- fold_name(spellings)
+  folded <- utf8::utf8_normalize(as_text(spellings), map_compat = TRUE)
+  folded <- gsub("(?<![0-9]) | (?![0-9])|(?<=[a-z])[.]$", "", fold_name(folded),
+                 perl = TRUE)
   if (!anyDuplicated(folded)) {
     return(names)
   }

@@ -98,9 +98,12 @@ check_scale <- function(values, scale) {
     }
   } else if (top < 64 && mean(seen < 0) > 0.1) {
     dige_abort(c(
-      "These values are small and often negative, like log ratios, but
+      "These values are small and often negative, like logarithms, but
        {.arg scale} is {.val {scale}}.",
-      i = "Set {.arg scale} to {.or {.val {log_scales}}}."
+      i = "Set {.arg scale} to {.or {.val {log_scales}}}.",
+      i = if (all(abs(seen) >= 1 | seen == 0)) {
+        "If instead -4 means the ratio 1/4, set it to {.val signed}."
+      }
     ), "scale")
   } else if (top < 64 && like_logs(seen)) {
     dige_warn(c(

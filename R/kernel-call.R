@@ -35,10 +35,6 @@ raise_kernel_failure <- function(kind, what, values) {
     not_finite = "Value {values} of {what} is missing or infinite.",
     out_of_range = "{values} is out of range for {what}.",
     degenerate = "The data do not determine {what}.",
-    file = c(
-      "The file changed or went away while it was being read.",
-      i = "Wait until it is saved or copied, and read it again."
-    ),
     memory = c(
       "This may need {signif(values / 2^30, 2)} GB of working memory, which
        cannot be had.",

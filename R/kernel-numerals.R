@@ -1,4 +1,4 @@
-# Numbers from text. src/rust/core/src/numeral.rs says what counts as one.
+# Numbers from text. src/rust/formats/src/numeral.rs says what counts as one.
 
 # NA for text that is not a number with that decimal mark. Without `codes`, nor
 # is one whose spelling would be lost, such as 007 or 1E5.

@@ -7,15 +7,10 @@ cells_at <- function(table, rows, columns = seq_len(table$width)) {
     return(table$cells[rows, columns, drop = FALSE])
   }
   cells <- kernel(
-    rs_table_cells(table$text, as.integer(rows), ascending(columns))
+    rs_table_cells(table$text, as.integer(rows), as.integer(columns))
   )
-  cells <- matrix(
-    as.character(cells), length(rows), length(unique(columns)), byrow = TRUE
-  )
-  cells[, match(columns, ascending(columns)), drop = FALSE]
+  matrix(as.character(cells), length(rows), length(columns), byrow = TRUE)
 }
-
-ascending <- function(columns) sort.int(unique(as.integer(columns)))
 
 # How many rows to look at for an impression: fewer, the wider they are.
 glance_size <- function(table) max(20, min(200, 2e5 %/% table$width))
@@ -44,7 +39,7 @@ rows_like <- function(table, model) {
 # the `first_rows` of the groups.
 group_rows <- function(table, columns) {
   if (!is.null(table$text)) {
-    return(kernel(rs_table_groups(table$text, table$rows, ascending(columns))))
+    return(kernel(rs_table_groups(table$text, table$rows, as.integer(columns))))
   }
   keys <- row_keys(table$cells[table$rows, columns, drop = FALSE])
   first <- !duplicated(keys)
@@ -53,15 +48,11 @@ group_rows <- function(table, columns) {
 
 # The `numbers` of each of `columns`, and the distinct `words` in their other
 # cells, which are NA. A cell that a workbook holds as a number is that number.
-# With `places`, each column comes as at_places() would give it.
-parse_columns <- function(table, columns, decimal, codes = TRUE,
-                          places = list()) {
+parse_columns <- function(table, columns, decimal, codes = TRUE) {
   if (!is.null(table$text)) {
-    parsed <- kernel(rs_table_numbers(
-      table$text, table$rows, ascending(columns), decimal == ",", codes, places
-    ))
-    parsed$numbers <- parsed$numbers[match(columns, ascending(columns))]
-    return(parsed)
+    return(kernel(rs_table_numbers(
+      table$text, table$rows, as.integer(columns), decimal == ",", codes
+    )))
   }
   cells <- table$cells[table$rows, columns, drop = FALSE]
   numbers <- table$numbers[table$rows, columns, drop = FALSE] %||%
@@ -71,15 +62,7 @@ parse_columns <- function(table, columns, decimal, codes = TRUE,
   other <- !is.finite(numbers)
   numbers[other] <- NA
   numbers <- lapply(seq_along(columns), function(j) numbers[, j])
-  if (length(places) > 0) numbers <- lapply(numbers, at_places, places)
   list(numbers = numbers, words = unique(cells[other]))
-}
-
-# A number for each of a table's rows, as a matrix. `places` holds the row and
-# the column of each, and the dimnames.
-at_places <- function(numbers, places) {
-  placed <- array(NA_real_, vapply(places[1:2], max, 0L), places[[3]])
-  replace(placed, cbind(places[[1]], places[[2]]), numbers)
 }
 
 # The body's text cells in those columns that hold a point or a comma: of a long
@@ -87,7 +70,7 @@ at_places <- function(numbers, places) {
 marked_cells <- function(table, columns) {
   if (!is.null(table$text)) {
     return(kernel(
-      rs_table_marked(table$text, table$rows, ascending(columns), 2000L)
+      rs_table_marked(table$text, table$rows, as.integer(columns), 2000L)
     ))
   }
   text <- table$cells[table$rows, columns]

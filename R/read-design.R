@@ -20,6 +20,7 @@ as_design <- function(design, encoding = NULL, decimal = NULL) {
 
 tidy_design <- function(design) {
   given <- as_text(names(design))
+  given <- name_unheaded(with_gel_heading(given), seq_along(given))
   names(design) <- design_headings(given)
   # A formula may also call the conditions by their own heading.
   own <- given[names(design) == "condition" & is_own_heading(given)]
@@ -41,6 +42,13 @@ tidy_design <- function(design) {
   design
 }
 
+# Beside a column for each dye, a first column with no heading is the gels.
+with_gel_heading <- function(headings) {
+  by_gel <- identical(headings[1], "") && !"gel" %in% role_of(headings) &&
+    any(is_bare_dye(dye_headings(headings)))
+  if (by_gel) replace(headings, 1, "gel") else headings
+}
+
 is_own_heading <- function(heading) heading_key(heading) != "condition"
 
 is_design_header <- function(headings) {
@@ -60,11 +68,13 @@ is_sure_design_header <- function(headings) {
 
 # A design needs no condition, if it has something else to say of its images.
 names_design_rows <- function(headings) {
-  roles <- role_of(headings)
-  !"spot" %in% heading_key(headings) && (
-    any(roles %in% c("image", "gel", "sample")) ||
-      any(describes_images(headings)) && !nzchar(headings[1])
-  )
+  !"spot" %in% heading_key(headings) &&
+    any(role_of(headings) %in% c("image", "gel", "sample"))
+}
+
+# Nor need it have a heading that we know: see find_image_column().
+is_any_header <- function(headings) {
+  !"spot" %in% heading_key(headings) && !any(looks_numeric(headings))
 }
 
 # "Cy3 sample" and "Cy2 (standard)" head the column of that dye, if no other
@@ -120,9 +130,9 @@ tidy_conditions <- function(conditions) {
 
 read_design <- function(file, encoding, decimal) {
   tables <- read_tables(file, encoding)
-  table <- find_table(tables, is_sure_design_header) %||%
-    find_table(tables, is_design_header) %||%
-    find_table(tables, names_design_rows)
+  find <- function(is_header) find_table(tables, is_header, design_header_rows)
+  table <- find(is_sure_design_header) %||% find(is_design_header) %||%
+    find(names_design_rows) %||% find(is_any_header)
   if (is.null(table)) {
     dige_abort(c(
       "{.file {file}} has no row that heads a design.",
@@ -130,8 +140,30 @@ read_design <- function(file, encoding, decimal) {
            Cy3, Cy5 and Cy2."
     ), "design", file = file)
   }
+  table$header <- with_gel_heading(table$header)
   table <- without_totals(without_design_units(table))
-  table_design(table, seq_len(table$width), decimal)
+  design <- table_design(table, seq_len(table$width), decimal)
+  # Numbers down the side say nothing, unless they are the images' names.
+  if (!nzchar(table$header[1]) && is.null(design[["row_name"]])) {
+    design$.row_name <- parse_numbers(table$cells[table$rows, 1], ".")
+  }
+  design
+}
+
+# A group may be called "treatment" too, but then it recurs in its column.
+design_header_rows <- function(table) {
+  top <- top_cells(table)
+  distinct <- !duplicated(top)
+  recurs <- Reduce(`|`, lapply(asplit(top, 2), function(cells) {
+    nzchar(cells) & cells %in% cells[distinct][duplicated(cells[distinct])]
+  }))
+  rows <- header_rows(table)
+  if (length(rows) > 0 && any(!is.na(role_of(top[rows[1], ])))) {
+    recurs[rows[1]] <- FALSE
+  }
+  # write.table() puts no cell above its row names.
+  short <- if (isTRUE(table$lengths[1] == table$width - 1)) 1L
+  setdiff(c(rows, short), c(which(recurs), table$empty_rows))
 }
 
 # Below the header, a row that names nothing and holds no number.
@@ -186,19 +218,25 @@ with_row_names <- function(design) {
 }
 
 # The first of `tables` with a row that `is_header`; NULL if there is none.
-find_table <- function(tables, is_header) {
+find_table <- function(tables, is_header, candidates = header_rows) {
   for (table in tables) {
-    filled <- filled_cells(utils::head(table$cells, 200))
-    # A column of row names has no heading.
-    unheaded <- table$width == 2 & !nzchar(table$cells[seq_along(filled), 1])
-    rows <- which(filled > 0 & filled + unheaded >= min(2, table$width))
-    # A title row may have the word too, so try the fullest rows first.
-    for (row in rows[order(-filled[rows])]) {
+    for (row in candidates(table)) {
       if (is_header(table$cells[row, ])) {
         return(with_header(table, row))
       }
     }
   }
+}
+
+# The rows that could be the header. A title row may have a heading's word too,
+# so the fullest come first.
+header_rows <- function(table) {
+  top <- top_cells(table)
+  filled <- filled_cells(top)
+  # A column of row names has no heading.
+  filled <- filled + (filled > 0 & !nzchar(top[, 1]))
+  rows <- which(filled >= min(2, table$width))
+  rows[order(-filled[rows])]
 }
 
 # From a row per gel and a column per dye, to a row per image.

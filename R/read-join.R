@@ -23,6 +23,15 @@ join_design <- function(images, design, holds_design = FALSE) {
   design
 }
 
+# The names by which the design may know the images, before they are read.
+listed_images <- function(design) {
+  namings <- design_namings(design)
+  if (length(namings) == 0 && !is.null(design)) {
+    namings <- other_namings(design[!vapply(design, is.numeric, NA)])
+  }
+  as.character(unlist(namings))
+}
+
 table_namings <- function(images) {
   namings <- design_namings(images)
   namings[intersect(c("image", "gel_dye"), names(namings))]

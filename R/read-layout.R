@@ -94,7 +94,7 @@ locate_columns <- function(table, columns) {
 }
 
 # With no known heading, the first column names the spots if it has no heading,
-# holds text, or counts upwards.
+# holds text, counts upwards, or differs in every row of a gel program's export.
 unnamed_spot_column <- function(table, free, listed) {
   if (!1 %in% free || image_key(table$header[1]) %in% image_key(listed)) {
     return(NA_integer_)
@@ -105,8 +105,11 @@ unnamed_spot_column <- function(table, free, listed) {
   counts <- length(first) > 3 && all(grepl("^[0-9]+$", first)) &&
     !is.unsorted(as.double(first)) && !grepl("[0-9]", table$header[1])
   words <- sum(!looks_numeric(first) & !is_missing_mark(first))
-  named <- !nzchar(table$header[1]) || counts ||
-    words >= min(length(first), max(2, length(first) / 10))
+  named <- any(
+    !nzchar(table$header[1]), counts,
+    words >= min(length(first), max(2, length(first) / 10)),
+    !is.null(table$vendor) & !anyDuplicated(first)
+  )
   if (named && all(nzchar(first))) 1L else NA_integer_
 }
 

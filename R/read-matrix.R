@@ -12,12 +12,13 @@
 #' @section The design:
 #' One row per image, with the column `condition` and, where they apply, `gel`,
 #' `dye`, `sample` and any covariates. Rows are matched to the images by name,
-#' never by position: by the column `image`, or else as `<gel>_<dye>`. Without
-#' `gel`, every image is its own gel. Without `sample`, every image is its own
-#' sample. The condition `pool`, in any letter case, marks the internal
-#' standard. So does `standard`, unless its images share no gel with another:
-#' then it is a condition. Conditions keep their order of first appearance among
-#' the images, unless `condition` is a factor.
+#' never by position: by the column `image`, as `<gel>_<dye>`, or else by
+#' whichever column holds their names. Without `gel`, every image is its own
+#' gel. Without `sample`, every image is its own sample. The condition `pool`,
+#' in any letter case, marks the internal standard. So does `standard`, unless
+#' its images share no gel with another: then it is a condition. Conditions keep
+#' their order of first appearance among the images, unless `condition` is a
+#' factor.
 #'
 #' Without `condition`, a column `group`, `treatment` or `class` serves as it,
 #' and keeps its own name too. Failing those, another column that puts the
@@ -26,8 +27,9 @@
 #' numbers but for a stray word draws a warning that names the cell.
 #'
 #' Names match in any letter case, and `g01_Cy3` matches `Gel 1 Cy3.tif`.
-#' Conditions that differ only in case or spacing are taken as one, with a
-#' message; to keep them apart, make `condition` a factor.
+#' Conditions, samples and other labels that differ only in case or spacing are
+#' taken as one, with a message; to keep them apart, make the column a factor.
+#' A covariate of genotypes such as `AA` and `Aa` stays as it is.
 #'
 #' A design may instead have one row per gel, as papers print it, with the
 #' columns `Gel`, `Cy3`, `Cy5` and `Cy2`. Its cells are conditions. If they are

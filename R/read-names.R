@@ -3,9 +3,9 @@
 # For each role, the headings that announce it, best first, as heading_key()
 # writes them.
 role_headings <- lapply(list(
-  spot = "masterno masternumber masterspot masterspotno masterid matchid spot
-    spotid spotno spotnr spotnum spotnumber spotname spots ssp sspnumber # id
-    no nr number",
+  spot = "masterno masternr masternumber masterspot masterspotno masterid
+    matchid spot spotid spotno spotnr spotnum spotnumber spotname spots ssp
+    sspnumber # id no nr number",
   image = "image imagename imageid images gelimage scan file filename",
   gel = "gel gelid gelno gelnr gelnum gelnumber gelname gels",
   dye = "dye cydye dyename dyes channel fluor fluorophore",
@@ -38,6 +38,7 @@ annotation_headings <- c(
 # "Center X (mm)" and "center_x" are both "centerx".
 heading_key <- function(heading) {
   key <- gsub("(?<=.)[([][^])0-9]*[])]", "", tolower(heading), perl = TRUE)
+  key <- sub("^master *#$", "masterno", key, perl = TRUE)
   replace(gsub("[\\h\r\n._:#-]", "", key, perl = TRUE), heading == "#", "#")
 }
 

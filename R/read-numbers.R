@@ -92,8 +92,8 @@ refuse_ambiguous <- function(table, columns, example) {
 }
 
 # The numbers of each field, whose cells must all be numbers or missing.
-field_numbers <- function(table, fields, decimal, places = list()) {
-  parsed <- parse_columns(table, fields$column, decimal, places = places)
+field_numbers <- function(table, fields, decimal) {
+  parsed <- parse_columns(table, fields$column, decimal)
   faulty <- parsed$words[!is_missing(parsed$words, table$missing)]
   if (length(faulty) > 0) {
     gappy <- fields$column[vapply(parsed$numbers, anyNA, NA)]

@@ -34,18 +34,41 @@ without_summaries <- function(table, labels, group = seq_along(labels)) {
 }
 
 # The rows next to the header of a wide table, such as "Group, A, A, B, B", that
-# say something of each image. `label` is the column that names the rows.
-image_rows <- function(table, label, fields) {
-  if (anyNA(fields$label[fields$measure == "values"])) {
+# say something of each image. `label` is the column that names the rows, and
+# `values` are the images' fields.
+image_rows <- function(table, label, values) {
+  if (anyNA(values$label)) {
     return(integer())
   }
-  adjoining <- function(rows) {
-    rows[cumall(describes_images(cells_at(table, rows, label)[, 1]))]
+  adjoining <- function(rows, above) {
+    headings <- cells_at(table, rows, label)[, 1]
+    describes <- describes_images(headings)
+    # Below the header, a row with a name is a spot.
+    open <- which(!describes & (above | !nzchar(headings)))
+    describes[open] <- vapply(rows[open], function(row) {
+      groups <- group_labels(table, row, values$column)
+      holds_groups(groups) && (above || !any(looks_numeric(groups)))
+    }, NA)
+    rows[cumall(describes)]
   }
-  c(
-    rev(adjoining(rev(table$title_rows))),
-    adjoining(utils::head(table$rows, min(20, length(table$rows) - 1)))
-  )
+  below <- utils::head(table$rows, min(20, length(table$rows) - 1))
+  c(rev(adjoining(rev(table$title_rows), TRUE)), adjoining(below, FALSE))
+}
+
+# What `row` says of each of `columns`. Merged cells fill only their first.
+group_labels <- function(table, row, columns) {
+  cells <- cell_names(cells_at(table, row, columns)[1, ])
+  filled <- nzchar(cells)
+  merged <- !any(filled[-1] & filled[-length(filled)])
+  if (merged) tidy_labels(spread_headings(table, row)[columns]) else cells
+}
+
+# Unlike titles and units, groups are several, and most images share theirs.
+holds_groups <- function(labels) {
+  known <- labels[!is.na(labels) & !is_missing_mark(labels)]
+  !is.na(labels[1]) && length(unique(known)) > 1 &&
+    sum(known %in% known[duplicated(known)]) > length(labels) / 2 &&
+    !any(role_of(known) %in% c(value_roles, measure_roles))
 }
 
 cumall <- function(conditions) cumsum(!conditions) == 0
@@ -58,10 +81,34 @@ image_descriptions <- function(table, rows, label, columns) {
   cells <- t(cells_at(table, rows, c(label, columns)))
   assume("Took ", describe_rows(rows), " of ", table_name(table),
          " as describing the images.")
+  unknown <- which(!describes_images(cells[1, ]))
+  for (j in unknown) {
+    groups <- group_labels(table, rows[j], columns)
+    cells[-1, j] <- replace(groups, is.na(groups), "")
+    if (!nzchar(cells[1, j])) {
+      cells[1, j] <- group_heading(groups, cells[1, ], rows[j])
+    }
+  }
   turned <- cell_table(cells, file = table$file, sheet = table$sheet)
   turned$header <- cell_names(cells[1, ])
   turned$rows <- seq_along(columns) + 1L
   tidy_design(table_design(turned, seq_along(rows), decimal = NULL))
+}
+
+# A heading for a `row` of `groups`, other than the `headings` there are.
+group_heading <- function(groups, headings, row) {
+  role <- if (all(is_bare_dye(groups))) {
+    "dye"
+  } else if (all(grepl("(?i)^gel[ ._#-]*(no[. ]*)?[0-9]+$", groups))) {
+    "gel"
+  } else {
+    "condition"
+  }
+  if (role %in% role_of(headings)) {
+    return(paste0("row_", row))
+  }
+  assume("Took row ", row, " as giving each image's ", role, ".")
+  role
 }
 
 # Right below the header, a row with no name and no number, or with words in

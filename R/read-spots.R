@@ -26,15 +26,16 @@ note_titles <- function(table, used = NULL) {
 }
 
 # A piece is one table, parsed. Each row has a `spot`, its place among the
-# `ids`, and a `group`; `images` has a row for each `.group` and `.label`;
-# `fields` gains the list column `numbers`, of matrices of spots by groups.
+# `ids`, a `group`, and so a `place` in a matrix of spots by groups; `images`
+# has a row for each `.group` and `.label`; `fields` gains the list column
+# `numbers`, of such matrices.
 read_piece <- function(table, layout, scale, decimal) {
   keys <- layout$keys
   fields <- layout$fields
   check_fields(table, fields)
   values <- fields[fields$measure == "values", ]
   label <- if (is.na(keys["spot"])) 1L else keys[["spot"]]
-  describing <- image_rows(table, label, fields)
+  describing <- image_rows(table, label, values)
   described <- image_descriptions(table, describing, label, values$column)
   if (length(describing) > 0) table$rows <- setdiff(table$rows, describing)
   table <- note_titles(table, describing) |>
@@ -49,20 +50,27 @@ read_piece <- function(table, layout, scale, decimal) {
     spot = spots$spot, group = groups$group,
     images = name_images(groups$table, values, table$stem, described)
   )
+  check_size(prod(length(piece$ids), nrow(piece$images)), "values", table$file)
+  piece$place <- piece$spot + length(piece$ids) * (piece$group - 1L)
   check_repeats(table, piece, keys)
   decimal <- decimal %||% spot_decimal(table, fields, scale)
-  fields$numbers <- field_numbers(table, fields, decimal, places_of(piece))
+  fields$numbers <- field_numbers(table, fields, decimal) |>
+    lapply(at_places, piece)
   c(piece, list(
     fields = fields, extras = other_columns(table, layout, decimal, piece),
-    summary = describe_layout(table, layout, decimal)
+    summary = describe_layout(table, layout, decimal),
+    holds_design = !is.null(described) && is.null(described[["condition"]])
   ))
 }
 
-# Where each row's numbers go; see at_places(). In a long table, the groups are
-# the images.
-places_of <- function(piece) {
-  images <- if (!anyDuplicated(piece$images$.group)) piece$images$image
-  list(piece$spot, piece$group, list(piece$ids, images))
+# A number for each row, as a matrix. In a long table, the groups are images.
+at_places <- function(numbers, piece) {
+  groups <- piece$images$.group
+  images <- if (!anyDuplicated(groups)) piece$images$image
+  placed <- matrix(NA_real_, length(piece$ids), max(groups),
+                   dimnames = list(piece$ids, images))
+  placed[piece$place] <- numbers
+  placed
 }
 
 check_fields <- function(table, fields) {
@@ -170,11 +178,10 @@ complete_image_names <- function(images, stem) {
 }
 
 check_repeats <- function(table, piece, keys) {
-  check_size(prod(length(piece$ids), nrow(piece$images)), "values", table$file)
-  if (!kernel(rs_any_repeat(places_of(piece)))) {
+  cell <- piece$place
+  if (max(tabulate(cell)) == 1) {
     return(invisible())
   }
-  cell <- piece$spot + length(piece$ids) * (piece$group - 1L)
   again <- which(duplicated(cell))
   shown <- utils::head(again, 5)
   image <- piece$images$image[match(piece$group[shown], piece$images$.group)]

@@ -3,9 +3,9 @@
 # A table is a list of `cells`, a character matrix whose rows and columns are
 # the file's own, or else the `text` that they are in; its `height`, `width` and
 # `empty_rows`; `numbers`, a matrix of the cells that a workbook holds as
-# numbers; `file` and `sheet`; and for text, `separator` and the `runs` of rows
-# with one number of cells. with_header() adds `header` and `rows`, the row
-# numbers of the body.
+# numbers; `file` and `sheet`; and for text, `separator` and the `lengths` of
+# the rows, in cells. with_header() adds `header` and `rows`, the row numbers of
+# the body.
 
 # One table for a text file, and one for each sheet of a workbook.
 read_tables <- function(file, encoding = NULL, sheet = NULL) {
@@ -22,7 +22,7 @@ open_tables <- function(file, encoding, sheet) {
   if (kind %in% c("xls", "xlsx")) {
     tables <- read_workbook(path, file, kind, sheet)
   } else if (is.null(sheet)) {
-    tables <- list(read_delimited(open_text(path, file, encoding), file))
+    tables <- list(read_delimited(read_text(path, file, encoding), file))
   } else {
     dige_abort(
       "{.arg sheet} is given, but {.file {file}} is not a workbook.", "argument"
@@ -36,22 +36,27 @@ open_tables <- function(file, encoding, sheet) {
 
 separators <- c(tabs = "\t", semicolons = ";", commas = ",", bars = "|")
 
+# Some programs save a web page or XML, even under the name of a workbook.
+markup_start <-
+  "(?i)^\\W*(<(!|[?]xml|html|head|meta|body|table|style|div)|MIME-Version:)"
+
 read_delimited <- function(text, file) {
-  is_gmt <- is_gmt_name(file) && any(text$start == charToRaw("\t"))
-  separator <- if (is_gmt) "\t" else find_separator(text$start, file)
-  split_text(text$source, separator, file)
+  start <- utils::head(text, 2^15)
+  if (grepl(markup_start, rawToChar(start), perl = TRUE, useBytes = TRUE)) {
+    refuse_file(file, paste(
+      "It is a web page or XML. Open it in a spreadsheet, and export it as CSV",
+      "or .xlsx."
+    ))
+  }
+  is_gmt <- is_gmt_name(file) && any(start == charToRaw("\t"))
+  split_text(text, if (is_gmt) "\t" else find_separator(start, file), file)
 }
 
-split_text <- function(source, separator, file) {
-  code <- utf8ToInt(separator)
-  shape <- kernel(rs_table_shape(source, code, floor(size_limit("cells"))))
-  height <- length(shape$starts)
-  check_size(as.double(height) * max(1, shape$width), "cells", file)
-  list(
-    file = file, separator = separator, height = height, width = shape$width,
-    text = c(source, list(code, shape$starts)), empty_rows = shape$empty_rows,
-    runs = list(rows = shape$run_rows, cells = shape$run_cells)
-  )
+split_text <- function(text, separator, file) {
+  limit <- floor(size_limit("cells"))
+  table <- kernel(rs_table(text, utf8ToInt(separator), limit))
+  if (is.null(table)) check_size(Inf, "cells", file)
+  c(table, list(file = file, separator = separator))
 }
 
 cell_table <- function(cells, ...) {
@@ -71,7 +76,7 @@ find_separator <- function(start, file) {
     return(c(present, ",")[[1]])
   }
   whole_cells <- vapply(present, function(separator) {
-    table <- split_text(in_memory(start), separator, file)
+    table <- split_text(start, separator, file)
     cells <- cells_at(table, seq_len(table$height))
     cells <- cells[nzchar(cells)]
     sum(!grepl("[\t;,|]", cells, perl = TRUE) | looks_numeric(cells))
@@ -159,14 +164,12 @@ without_rows <- function(table, rows, reason) {
 
 # A row with a cell too many or too few has probably shifted its values.
 check_row_lengths <- function(table) {
-  runs <- table$runs
-  if (all(runs$rows <= table$header_row)) {
+  expected <- table$lengths[table$header_row]
+  counts <- table$lengths[table$rows]
+  if (all(counts == expected)) {
     return(table)
   }
-  cells_in <- function(rows) runs$cells[findInterval(rows, runs$rows)]
   named <- max(which(nzchar(table$header)))
-  expected <- cells_in(table$header_row)
-  counts <- cells_in(table$rows)
   width <- table$width
   if (width == expected + 1 && all(counts == width) &&
         !role_of(table$header[1]) %in% "spot") {

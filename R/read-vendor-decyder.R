@@ -30,7 +30,7 @@ decyder_header <- function(top, row) {
   labels <- utils::head(top, 30)[, seq_len(min(ncol(top), 30)), drop = FALSE]
   roles <- array(decyder_measure(labels), dim(labels))
   having <- function(wanted) rowSums(array(roles %in% wanted, dim(roles)))
-  measures <- match(TRUE, having(value_roles) > 1 & having("spot") > 0, 0)
+  measures <- match(TRUE, having(value_roles) > 1, 0)
   above <- function(role) {
     utils::tail(which(having(role)[seq_len(max(0, measures - 1))] == 1), 1)
   }

@@ -35,7 +35,8 @@
 #'
 #' Rows of units, and summaries such as `Mean` or `SD`, are left out with a
 #' message. Next to the header of a wide table, a row such as `Group, A, A, B`
-#' describes the images. A ditto mark repeats the cell above.
+#' describes the images. So does a row of groups with no heading, or with cells
+#' merged over each group. A ditto mark repeats the cell above.
 #'
 #' No column is lost. Slope, area and peak height become the assays `slope`,
 #' `area` and `height`. Any other column goes to `fData()` if each spot has one
@@ -46,13 +47,14 @@
 #'
 #' @section Forms:
 #' Spot tables, designs and files of sets may be `.xls` or `.xlsx` workbooks, or
-#' text separated by commas, semicolons or tabs, gzipped or not, in UTF-8,
-#' UTF-16 or Windows-1252, with any line endings. Title rows, empty rows and
-#' trailing separators are passed over. Numbers may have decimal commas and
-#' thousands separators. A missing value is an empty cell, `-`, `NA`, `N/A`,
-#' `NaN`, `n.d.` or a spreadsheet's error such as `#DIV/0!`; any other word
-#' among the numbers is an error, unless `missing` lists it. Ids stay text, so
-#' `007` and `1E5` keep their spelling, but `12.0` is the spot `12`.
+#' text separated by commas, semicolons or tabs, gzipped or not, with any line
+#' endings. Text is UTF-8, or UTF-16 with a byte-order mark; any other encoding
+#' is guessed, and a message names it. Title rows, empty rows and trailing
+#' separators are passed over. Numbers may have decimal commas and thousands
+#' separators. A missing value is an empty cell, `-`, `NA`, `N/A`, `NaN`, `n.d.`
+#' or a spreadsheet's error such as `#DIV/0!`; any other word among the numbers
+#' is an error, unless `missing` lists it. Ids stay text, so `007` and `1E5`
+#' keep their spelling, but `12.0` is the spot `12`.
 #'
 #' @inheritSection DigeSet The design
 #'
@@ -86,8 +88,8 @@
 #'   gel. The default is the only sheet that holds spots.
 #' @param decimal The decimal mark, `"."` or `","`. It is needed only if every
 #'   number, like `1.234`, can be read either way.
-#' @param encoding The encoding of text that is neither UTF-8 nor UTF-16. The
-#'   default is Windows-1252.
+#' @param encoding The encoding, as [iconv()] names it, of text that is not
+#'   UTF-8 and has no byte-order mark. By default it is guessed.
 #' @param spots_in Whether the spots are the table's `"rows"` or its
 #'   `"columns"`. `"auto"` goes by the headings and the design, and then by
 #'   which differ more, and stops if a wide table leaves doubt.
@@ -132,7 +134,7 @@ read_dige <- function(file, design = NULL, scale = "volume", columns = NULL,
   design_given <- design
   read <- with_assumptions({
     design <- as_design(design, encoding, decimal)
-    listed <- as.character(unlist(design_namings(design)))
+    listed <- listed_images(design)
     settings$listed <- c(listed, if (length(listed) > 0) unname(exclude))
     reading <- read_files(files, design, settings)
     build_digeset(reading$whole, reading$design, reading$scale, exclude)
@@ -147,7 +149,11 @@ read_files <- function(files, design, settings) {
                 several = length(files) > 1)
   pieces <- unlist(unname(pieces), recursive = FALSE)
   whole <- assemble_pieces(pieces)
-  if (whole$numbered) design <- number_design(design, whole$images$image)
+  if (whole$numbered) {
+    design <- number_design(design, whole$images$image)
+  } else if (!is.null(design)) {
+    design <- find_image_column(design, table_namings(whole$images))
+  }
   finish <- pieces[[1]]$vendor$finish %||% identity
   finish(list(whole = whole, design = design, scale = settings$scale))
 }

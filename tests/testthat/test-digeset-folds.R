@@ -23,3 +23,10 @@ test_that("other values with negative ones among them are not signed folds", {
     DigeSet(cbind(a = c(-2, 0.5)), scale = "signed"), "scale", regexp = "0.5"
   )
 })
+
+test_that("logarithms of shares are not signed folds", {
+  logs <- log2(proportions(plain_volumes(), 2))
+  expect_fault(DigeSet(logs), "scale", regexp = "log2")
+  expect_fault(DigeSet(replace(logs, 1:200, 1)), "scale")
+  expect_equal(exprs(expect_no_warning(DigeSet(logs, scale = "log2"))), logs)
+})

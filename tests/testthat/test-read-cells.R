@@ -5,14 +5,11 @@ test_that("a file's text and its cells give the same answers", {
   tables <- lapply(
     c(open_tables(file, NULL, NULL), read_tables(file)), with_header, 1L
   )
-  cells <- arrayInd(c(sample(149, length(tables[[1]]$rows) - 1), 150), c(50, 3))
-  places <- list(cells[, 1], cells[, 2], list(NULL, letters[1:3]))
   answers <- lapply(tables, function(table) {
     parsed <- parse_columns(table, c(4, 2), ".", codes = FALSE)
     list(
       cells_at(table, c(9, 3), c(3, 1, 3)), group_rows(table, c(3, 1)),
-      rows_like(table, 5L), parsed$numbers, sort(parsed$words),
-      parse_columns(table, 2, ".", places = places)$numbers
+      rows_like(table, 5L), parsed$numbers, sort(parsed$words)
     )
   })
   expect_identical(answers[[1]], answers[[2]])
@@ -28,7 +25,7 @@ test_that("the body is the filled rows, wherever the empty ones are", {
   }
 })
 
-test_that("a long table of many chunks reads alike on any number of threads", {
+test_that("a shuffled long table reads alike on any number of threads", {
   set.seed(1)
   volumes <- matrix(round(2^runif(8e4, 8, 20), 2), 4000, dimnames = list(
     paste0("s", 1:4000), paste0("g", rep(1:10, each = 2), c("_Cy3", "_Cy5"))
@@ -41,14 +38,4 @@ test_that("a long table of many chunks reads alike on any number of threads", {
     expect_equal(raw_of(x)[rownames(volumes), colnames(volumes)], volumes)
     expect_identical(rownames(x), unique(cells[-1, 1]))
   }
-})
-
-test_that("a file that changes while it is being read is refused", {
-  file <- withr::local_tempfile(lines = c("spot,a", "s1,10", "s2,20"))
-  table <- open_tables(file, NULL, NULL)[[1]]
-  expect_identical(cells_at(table, 3), cbind("s2", "20"))
-  writeLines("spot,a", file)
-  expect_error(cells_at(table, 3), "file changed", class = "dige_error_file")
-  unlink(file)
-  expect_error(cells_at(table, 1), "went away", class = "dige_error_file")
 })

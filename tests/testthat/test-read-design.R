@@ -83,7 +83,7 @@ test_that("without `gel`, only a column of the spot table joins images", {
 })
 
 test_that("faults in a design's file name their place", {
-  expect_fault(design_in("what,kind", "a,b"), "design", regexp = "condition")
+  expect_fault(design_in("i1,a", "i2,a"), "design", regexp = "condition")
   expect_fault(
     design_in("gel,dye,condition", "g1,Cy3,a", ",Cy5,b"), "values", 3, 1
   )
@@ -179,4 +179,69 @@ test_that("a diet called Standard is a condition, unless it shares a gel", {
   x <- DigeSet(small_volumes(), design)
   expect_equal(is_standard(x), c(TRUE, FALSE, TRUE, FALSE))
   expect_true(all(is_standard(x[, c(1, 3)])))
+})
+
+# The design of plain.csv, or of other `images`, with its rows reversed.
+design_for_plain <- function(header, ..., images = paste0("i", 1:8)) {
+  spots <- wide_cells(`colnames<-`(plain_volumes(), images))
+  lines <- c(header, rev(paste(..., sep = ",")))
+  x <- read_quietly(saved(spots), saved(lines))
+  pData(x)
+}
+
+test_that("the column of the images' names is found under any heading", {
+  images <- paste0("i", 1:8)
+  arm <- rep(c("control", "treatment"), each = 4)
+  headers <- c(
+    "label,condition,replicate", "Probe,arm,replicate", "image,arm,replicate",
+    ",condition,replicate", ",arm,replicate", "arm,replicate"
+  )
+  for (header in headers) {
+    design <- design_for_plain(header, images, arm, 8:1)
+    expect_equal(design[c("image", "condition")], data.frame(
+      image = images, condition = arm, row.names = images
+    ))
+  }
+  design <- design_for_plain("sample,label,group", letters[1:8], images, arm)
+  expect_equal(c(design$image, design$sample), c(images, letters[1:8]))
+  design <- design_for_plain(",group", 1:8, arm, images = 1:8)
+  expect_named(design, c(design_columns, "group"))
+  expect_equal(design$condition, arm)
+  frame <- stats::setNames(data.frame(images, arm)[8:1, ], c("", "condition"))
+  expect_equal(suppressMessages(DigeSet(plain_volumes(), frame))$condition, arm)
+})
+
+test_that("a column that only may name the images is not taken", {
+  images <- paste0("i", 1:8)
+  expect_fault(
+    design_for_plain("own,partner,group", images, rev(images), "a"), "ambiguous"
+  )
+  expect_fault(
+    design_for_plain("age,group", 1:8, "a", images = paste0("g", 1:8)), "design"
+  )
+  error <- expect_fault(
+    design_for_plain("label,group", c(images[-8], "i9"), "a"), "design"
+  )
+  expect_equal(c(error$unlisted, error$absent), c("i8", "i9"))
+})
+
+test_that("a row per gel needs no heading for the gels", {
+  design <- c(",Cy3,Cy5", "2,drug,contr\u00f4le", "1,contr\u00f4le,drug")
+  x <- read_quietly(saved(wide_cells()), saved(design))
+  expect_equal(x$condition, small_design()$condition)
+})
+
+test_that("samples and covariates are spelt one way, as conditions are", {
+  given <- data.frame(
+    image = paste0("i", 1:8), condition = "a",
+    sample = c("c1", "C1", "c2", "c 2", "p1 11", "p11 1", "t1", "t1"),
+    sex = c("F", "f", "M", "M"), genotype = c("AA", "Aa", "aa", "AA"),
+    diet = c("fat", "fat.", "\uff46at", "lean")
+  )
+  read <- with_assumptions(DigeSet(plain_volumes(), given))
+  expect_equal(read$value$sample, given$sample[c(1, 1, 3, 3, 5:8)])
+  expect_equal(read$value$sex, toupper(given$sex))
+  expect_equal(read$value$genotype, given$genotype)
+  expect_equal(unique(read$value$diet), c("fat", "lean"))
+  expect_match(read$notes[1], "sample \"C1\" as \"c1\"")
 })

@@ -37,3 +37,33 @@ test_that("rows next to the header may describe the images", {
     expect_equal(x$Age, 31:34)
   }
 })
+
+test_that("a row of groups needs no heading, and its cells may be merged", {
+  cells <- invented_cells("plain.csv")
+  groups <- rep(c("ctl", "trt"), each = 4)
+  merged <- replace(groups, duplicated(groups), "")
+  for (table in list(
+    rbind(c("", groups), cells), rbind(c("", merged), cells),
+    rbind(c("Gruppe", groups), cells),
+    rbind(cells[1, ], c("", groups), cells[-1, ])
+  )) {
+    x <- read_quietly(saved(table))
+    expect_equal(x$condition, groups)
+    expect_equal(raw_of(x), plain_volumes())
+  }
+  gels <- rep(paste("Gel", 1:4), each = 2)
+  x <- read_quietly(saved(rbind(c("", gels), c("", groups), cells)))
+  expect_equal(c(x$gel, x$condition), c(gels, groups))
+})
+
+test_that("titles, units and totals above the header are no groups", {
+  rows <- list(
+    c("", "Liver", rep("", 7)), c("", rep("a.u.", 8)), c("", 101:108),
+    c("Exported by", "the lab", "on", "Monday", rep("", 5))
+  )
+  for (row in rows) {
+    x <- read_quietly(saved(rbind(row, invented_cells("plain.csv"))))
+    expect_named(pData(x), design_columns)
+    expect_true(all(is.na(x$condition)))
+  }
+})

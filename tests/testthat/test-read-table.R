@@ -4,7 +4,6 @@ forms <- list(
   "UTF-16 with tabs" = function(cells) {
     saved(cells, sep = "\t", eol = "\r\n", encoding = "UTF-16LE", bom = TRUE)
   },
-  "UTF-16 with no mark" = function(cells) saved(cells, encoding = "UTF-16BE"),
   "Windows-1252" = function(cells) saved(cells, encoding = "CP1252"),
   "semicolons and CR" = function(cells) saved(cells, sep = ";", eol = "\r"),
   "gzip" = function(cells) saved(cells, "table.csv.gz", open = gzfile),
@@ -20,6 +19,9 @@ forms <- list(
   "quotes and stray spaces" = function(cells) {
     cells[] <- paste0(" \" ", cells, "\u00a0\" ")
     saved(cells)
+  },
+  "a space after each separator" = function(cells) {
+    saved(array(dQuote(cells, FALSE), dim(cells)), sep = ", ")
   },
   "a repeated header" = function(cells) {
     saved(cells[c(1, 2, 1, 3:nrow(cells)), ])
@@ -57,13 +59,43 @@ test_that("names outside ASCII read, match and write in the C locale", {
   expect_true(read_sets(list(a = typed))$a %in% featureNames(x))
 })
 
-test_that("another encoding can be named, and a mixture is refused", {
-  file <- saved(c("spot,a,b", "\u0436,100,200"), encoding = "CP1251")
-  expect_message(read_dige(file), "Windows-1252")
-  expect_equal(featureNames(read_quietly(file, encoding = "CP1251")), "\u0436")
-  expect_fault(read_dige(file, encoding = "no such thing"), "argument")
-  writeBin(c(charToRaw("spot,a\n\u00e9,100\n"), as.raw(c(0xe9, 44, 49))), file)
-  expect_fault(read_dige(file), "encoding", row = 3)
+test_that("an encoding is guessed, and a message names it", {
+  names <- c(
+    CP932 = "\u5bfe\u7167\u7fa4\u306e\u809d\u81d3", CP1252 = "fen\u00eatre",
+    CP1251 = "\u043a\u043e\u043d\u0442\u0440\u043e\u043b\u044c",
+    CP1252 = "contr\u00f4le", CP1252 = "15\u00b0C", CP1252 = "5 \u00b5M"
+  )
+  for (i in seq_along(names)) {
+    lines <- c("spot,note,a", paste(1:20, names[[i]], 100, sep = ","))
+    file <- saved(lines, encoding = names(names)[i])
+    expect_message(x <- read_dige(file), "not\\s+UTF-8")
+    expect_equal(unique(fData(x)$note), names[[i]])
+  }
+  ids <- read_identifications(invented("ids-shift-jis.csv"), paste0("s00", 1:3))
+  expect_equal(ids$protein_name[3], "\u03b11-antitrypsin")
+})
+
+test_that("`encoding` replaces the guess, but not UTF-8 or a mark", {
+  lines <- c("spot,a,b", "\u00e9,100,200")
+  read <- function(file, from) rownames(read_quietly(file, encoding = from))
+  expect_equal(read(saved(lines, encoding = "CP850"), "CP850"), "\u00e9")
+  expect_equal(read(saved(lines), "CP850"), "\u00e9")
+  marked <- saved(lines, encoding = "UTF-16LE", bom = TRUE)
+  expect_equal(read(marked, "CP850"), "\u00e9")
+  unmarked <- saved(lines, encoding = "UTF-16BE")
+  expect_fault(read_dige(unmarked), "encoding", regexp = "UTF-16")
+  expect_equal(read(unmarked, "UTF-16BE"), "\u00e9")
+  expect_fault(read(saved(lines, encoding = "CP850"), "UTF-8"), "encoding")
+  expect_fault(read(marked, "no such thing"), "argument")
+})
+
+test_that("a web page says how to become a table, whatever it is called", {
+  for (start in c("<html><body>", "\n<!DOCTYPE html>", "<?xml ?>", "")) {
+    page <- paste0(start, "<table><tr><th>Spot</th></tr></table>")
+    expect_fault(
+      read_dige(saved(page, "a.xls", bom = TRUE)), "file", regexp = "web page"
+    )
+  }
 })
 
 test_that("xls and xlsx give the same table", {

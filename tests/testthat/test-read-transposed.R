@@ -19,7 +19,8 @@ test_that("samples in rows are recognised, with their groups", {
 
   cells <- invented_cells("samples-in-rows.csv")
   book <- saved_workbook(notes = matrix("In March"), spots = cells)
-  for (file in c(saved(cells, sep = ";", encoding = "UTF-16LE"), book)) {
+  text <- saved(cells, sep = ";", encoding = "UTF-16LE", bom = TRUE)
+  for (file in c(text, book)) {
     expect_same_set(read_quietly(file), x)
   }
   expect_same_set(read_quietly(utils::read.csv(saved(cells))), x)

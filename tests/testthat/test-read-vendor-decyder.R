@@ -181,3 +181,13 @@ test_that("images whose names also tell the sample share their gel", {
   }
   expect_null(gels_in_names(c("day1_m1_Cy3", "day1_m2_Cy5", "day1_m3_Cy3")))
 })
+
+test_that("the spots' numbers may have any heading, and any order", {
+  cells <- invented_cells("decyder-bva.csv")
+  cells <- cells[c(1:3, nrow(cells):4), ]
+  expected <- read_quietly(saved(cells))
+  for (heading in c("Master #", "Fleck", "")) {
+    cells[3, 1] <- heading
+    expect_same_set(read_quietly(saved(cells)), expected)
+  }
+})

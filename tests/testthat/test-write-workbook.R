@@ -40,12 +40,19 @@ test_that("apostrophes and line breaks read back in openxlsx too", {
 test_that("what a cell cannot hold does not break the file", {
   table <- data.frame(a = c("x\001y", "caf\xe9"), b = c(Inf, -Inf))
   back <- sheet_of(workbook_of(s = table))
-  expect_identical(back$a, c("x y", "caf<e9>"))
+  expect_identical(back$a, c("x\001y", "caf<e9>"))
   expect_identical(back$b, c("Inf", "-Inf"))
-  expect_warning(
-    workbook_of(s = data.frame(a = strrep("x", 40000))),
-    class = "dige_warning_limit"
-  )
+  for (letter in c("x", "\U0001F600")) {
+    expect_warning(
+      workbook_of(s = data.frame(a = strrep(letter, 40000))),
+      class = "dige_warning_limit"
+    )
+  }
+})
+
+test_that("text that looks like something else stays text", {
+  table <- data.frame(a = c("NA", "=A1", "1E5", "TRUE", "https://a.invalid"))
+  expect_identical(sheet_of(workbook_of(s = table)), table)
 })
 
 test_that("tables stand one below another", {

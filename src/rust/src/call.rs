@@ -52,7 +52,6 @@ pub fn refusal(error: Error) -> Robj {
         Error::OutOfRange { what, value } => failure("out_of_range", what, &[value]),
         Error::Degenerate { what } => failure("degenerate", what, &[]),
         Error::Memory { bytes } => failure("memory", "", &[bytes as f64]),
-        Error::FileChanged => failure("file", "", &[]),
         Error::Stopped => failure("stopped", "", &[]),
     }
 }

@@ -7,7 +7,6 @@ mod call;
 mod components;
 mod convert;
 mod correlation;
-mod delimited;
 mod impute;
 mod linear;
 mod loess;
@@ -15,9 +14,10 @@ mod lowess;
 mod permutation;
 mod poll;
 mod quantile;
+mod read;
 mod robust;
 mod vsn;
-mod worksheet;
+mod workbook;
 
 extendr_module! {
     mod dige;
@@ -28,9 +28,9 @@ extendr_module! {
     use loess;
     use lowess;
     use linear;
-    use delimited;
+    use read;
     use impute;
     use quantile;
     use vsn;
-    use worksheet;
+    use workbook;
 }

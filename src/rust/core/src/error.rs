@@ -27,8 +27,6 @@ pub enum Error {
     Degenerate { what: &'static str },
     /// The working space cannot be had.
     Memory { bytes: usize },
-    /// A file changed or went away while it was being read.
-    FileChanged,
     /// The caller asked for the work to stop.
     Stopped,
 }

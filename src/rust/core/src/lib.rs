@@ -10,7 +10,6 @@
 pub mod cholesky;
 pub mod components;
 pub mod correlation;
-pub mod delimited;
 pub mod error;
 pub mod impute;
 pub mod linear;
@@ -18,7 +17,6 @@ pub mod loess;
 pub mod lowess;
 pub mod memory;
 pub mod moderation;
-pub mod numeral;
 pub mod order;
 pub mod permutation;
 pub mod quantile;
@@ -27,6 +25,5 @@ pub mod simd;
 pub mod sort;
 pub mod threads;
 pub mod vsn;
-pub mod worksheet;
 
 pub use error::{Error, Result};

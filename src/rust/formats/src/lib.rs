@@ -1,0 +1,11 @@
+//! The files that dige reads and writes. A library knows each format, and nothing here
+//! knows of R or of gels.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+pub mod delimited;
+pub mod numeral;
+pub mod selection;
+pub mod text;
+pub mod workbook;
