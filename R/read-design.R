@@ -136,8 +136,8 @@ read_design <- function(file, encoding, decimal) {
   if (is.null(table)) {
     dige_abort(c(
       "{.file {file}} has no row that heads a design.",
-      i = "It needs the columns {.field image} and {.field condition}, or Gel,
-           Cy3, Cy5 and Cy2."
+      i = "Head its columns, as with {.field image} and {.field condition}, or
+           Gel, Cy3, Cy5 and Cy2."
     ), "design", file = file)
   }
   table$header <- with_gel_heading(table$header)
@@ -150,20 +150,20 @@ read_design <- function(file, encoding, decimal) {
   design
 }
 
-# A group may be called "treatment" too, but then it recurs in its column.
+# A group may be called "treatment" too, but then it recurs in its column. Only
+# the likeliest row may be the header in spite of that.
 design_header_rows <- function(table) {
   top <- top_cells(table)
   distinct <- !duplicated(top)
   recurs <- Reduce(`|`, lapply(asplit(top, 2), function(cells) {
     nzchar(cells) & cells %in% cells[distinct][duplicated(cells[distinct])]
   }))
-  rows <- header_rows(table)
-  if (length(rows) > 0 && any(!is.na(role_of(top[rows[1], ])))) {
-    recurs[rows[1]] <- FALSE
-  }
+  known <- rowSums(array(!is.na(role_of(top)), dim(top)))
   # write.table() puts no cell above its row names.
-  short <- if (isTRUE(table$lengths[1] == table$width - 1)) 1L
-  setdiff(c(rows, short), c(which(recurs), table$empty_rows))
+  short <- c(table$lengths[1], sum(nzchar(top[1, ]))) == table$width - 1
+  rows <- union(if (sum(short) == 2 && all(known[-1] < 2)) 1L,
+                header_rows(table))
+  rows[!recurs[rows] | rows == rows[1] & known[rows] > 0]
 }
 
 # Below the header, a row that names nothing and holds no number.

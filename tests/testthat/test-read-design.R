@@ -202,6 +202,10 @@ test_that("the column of the images' names is found under any heading", {
       image = images, condition = arm, row.names = images
     ))
   }
+  design <- design_for_plain("Group\nimage,condition", images, arm)
+  expect_equal(design$condition, arm)
+  design <- design_for_plain("arm", images, arm)
+  expect_equal(design$condition, arm)
   design <- design_for_plain("sample,label,group", letters[1:8], images, arm)
   expect_equal(c(design$image, design$sample), c(images, letters[1:8]))
   design <- design_for_plain(",group", 1:8, arm, images = 1:8)

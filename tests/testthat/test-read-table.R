@@ -71,7 +71,8 @@ test_that("an encoding is guessed, and a message names it", {
     expect_message(x <- read_dige(file), "not\\s+UTF-8")
     expect_equal(unique(fData(x)$note), names[[i]])
   }
-  ids <- read_identifications(invented("ids-shift-jis.csv"), paste0("s00", 1:3))
+  file <- invented("ids-shift-jis.csv")
+  ids <- suppressMessages(read_identifications(file, paste0("s00", 1:3)))
   expect_equal(ids$protein_name[3], "\u03b11-antitrypsin")
 })
 

@@ -52,22 +52,25 @@ impl Table {
         while !cells.rest.is_empty() {
             checkpoint();
             let first = table.cells.len() - 1;
-            for column in 1.. {
-                let (size, ends_row) = cells.read(&mut table.bytes[used..]);
-                table.width = table.width.max(if size > 0 { column } else { 0 });
-                if table.rows.len().saturating_mul(table.width.max(1)) > max_cells {
-                    return Ok(None);
-                }
+            let widest = max_cells / table.rows.len();
+            let (mut column, mut ended) = (0, false);
+            while !ended && table.width <= widest {
+                let size;
+                (size, ended) = cells.read(&mut table.bytes[used..]);
+                column += 1;
                 if size > 0 {
-                    table.cells.resize(first + column, used as u32);
+                    table.width = table.width.max(column);
+                    while table.cells.len() < first + column.min(widest) {
+                        table.cells.push(used as u32);
+                    }
                     used += size;
                     table.cells.push(used as u32);
                 }
-                if ends_row {
-                    table.lengths.push(column as i32);
-                    break;
-                }
             }
+            if table.width.max(1) > widest {
+                return Ok(None);
+            }
+            table.lengths.push(column as i32);
             table.rows.push(table.cells.len() as u32 - 1);
         }
         Ok(Some(table))
@@ -83,6 +86,12 @@ impl Table {
         let rows = (1..).zip(self.rows.windows(2));
         rows.filter_map(|(row, ends)| (ends[0] == ends[1]).then_some(row))
             .collect()
+    }
+
+    /// All of a row's cells, end to end.
+    pub(crate) fn row(&self, row: i32) -> &[u8] {
+        let start = |row: i32| self.cells[self.rows[row as usize] as usize] as usize;
+        &self.bytes[start(row - 1)..start(row)]
     }
 
     /// A cell, counted from one. Where its row ends early, it is empty.
@@ -107,26 +116,35 @@ impl Cells<'_> {
     /// Writes the next cell to `out`. Gives its size, and whether it ends its row.
     #[inline]
     fn read(&mut self, out: &mut [u8]) -> (usize, bool) {
+        let (end, read, size) = match self.rest {
+            [b' ' | b'"' | b'\r' | b'\n', ..] => self.read_doubtful(out),
+            _ => self.reader.read_field(self.rest, out),
+        };
+        let (written, rest) = self.rest.split_at(read);
+        self.rest = match (written, rest) {
+            ([.., b'\r'], [b'\n', rest @ ..]) => rest,
+            _ => rest,
+        };
+        let goes_on = matches!(end, ReadFieldResult::Field { record_end: false });
+        (trim(&mut out[..size]), !goes_on)
+    }
+
+    /// Left to itself, the reader would skip an empty row, miss a quote that follows a
+    /// space, and take any other for the start of a quoted cell.
+    fn read_doubtful(&mut self, out: &mut [u8]) -> (ReadFieldResult, usize, usize) {
         while let [b' ', rest @ ..] = self.rest {
             self.rest = rest;
         }
-        let quoted = match self.rest {
-            [b'"', ..] => Some(self.reader.read_field(self.rest, out))
-                .filter(|&(_, read, size)| self.is_quoted(&self.rest[..read], &out[..size])),
-            _ => None,
-        };
-        let (end, read, size) = quoted.unwrap_or_else(|| {
-            if let [b'"' | b'\r' | b'\n', ..] = self.rest {
-                // After a space, the reader takes a quote as text and skips no empty row.
-                self.reader.reset();
-                self.reader.read_field(b" ", out);
+        if self.rest.starts_with(b"\"") {
+            let (end, read, size) = self.reader.read_field(self.rest, out);
+            if self.is_quoted(&self.rest[..read], &out[..size]) {
+                return (end, read, size);
             }
-            self.reader.read_field(self.rest, out)
-        });
-        let split_crlf = self.rest[read.saturating_sub(1)..].starts_with(b"\r\n");
-        self.rest = &self.rest[read + usize::from(split_crlf)..];
-        let goes_on = read > 0 && end == ReadFieldResult::Field { record_end: false };
-        (trim(&mut out[..size]), !goes_on)
+            self.reader.reset();
+        }
+        // After a space it is within a cell, where a quote is text.
+        self.reader.read_field(b" ", out);
+        self.reader.read_field(self.rest, out)
     }
 
     /// Whether `written` is `cell` in quotes. People also type a quote for "ditto", or

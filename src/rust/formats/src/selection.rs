@@ -107,9 +107,10 @@ impl<'a> Selection<'a> {
     /// The cells that bear on the decimal mark: the first `limit` that are numbers with
     /// only one of the marks, and the first with each mark that is a number with either.
     pub fn marked_numbers(&self, limit: usize) -> Vec<String> {
+        let is_mark = |byte: &u8| matches!(byte, b'.' | b',');
         let mut marks_in_doubt = Vec::new();
         let bears = |cell: &&[u8]| {
-            let Some(&mark) = cell.iter().find(|byte| matches!(byte, b'.' | b',')) else {
+            let Some(&mark) = cell.iter().find(|byte| is_mark(byte)) else {
                 return false;
             };
             let reads_with = |decimal| numeral::parse(cell, decimal).is_some();
@@ -118,7 +119,10 @@ impl<'a> Selection<'a> {
             marks_in_doubt.extend(first_doubt.then_some(mark));
             point != comma || first_doubt
         };
-        let cells = self.rows.iter().flat_map(|&row| self.row(row));
+        // Many tables hold only whole numbers, and a row is searched faster than its cells.
+        let has_mark = |&&row: &&i32| self.table.row(row).iter().any(is_mark);
+        let rows = self.rows.iter().filter(has_mark);
+        let cells = rows.flat_map(|&row| self.row(row));
         cells.filter(bears).take(limit).map(to_text).collect()
     }
 }
