@@ -11,7 +11,7 @@ write_analysis <- function(analysis, folder, given) {
   write_csv(analysis$results, path("results.csv"))
   write_csv(values_table(analysis$data), path("normalized.csv"))
   write_csv(analysis_picks(analysis, given$pick_list), path("pick-list.csv"))
-  rule <- given_rule(given)
+  rule <- rule_of(analysis)
   full <- with_summaries(analysis, rule)
   for (name in intersect(c("proteins", "terms"), names(full))) {
     write_csv(full[[name]], path(paste0(name, ".csv")))

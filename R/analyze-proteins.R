@@ -28,6 +28,8 @@ analysis_picks <- function(analysis, settings) {
     dige_warning_positions = function(warning) {
       inform_verbatim(conditionMessage(warning), "positions")
       invokeRestart("muffleWarning")
-    }
+    },
+    # The results have said this already.
+    dige_message_min_fold = function(message) invokeRestart("muffleMessage")
   )
 }

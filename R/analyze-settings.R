@@ -45,13 +45,10 @@ skips_permuting <- function(settings) {
   is.numeric(settings$n) && identical(as.double(settings$n), 0)
 }
 
-given_rule <- function(given) {
-  check_rule(given$report$fdr %||% 0.05, given$report$min_fold %||% 1)
-}
-
 # These come into play only after the long work, or not at all.
 check_late_settings <- function(given) {
-  given_rule(given)
+  threshold <- check_threshold(given$fit$beyond, given$fit$within)
+  rule_of(list(fit = list(threshold = threshold), settings = given$report))
   check_string(given$report$title %||% "title", name = "title")
   check_number(given$results$level %||% 0.95, 0, 1, name = "level")
   check_number(given$depps$cutoff %||% 0, name = "cutoff")
@@ -86,6 +83,12 @@ recorded_settings <- function(file, design, given) {
   settings <- settings[!duplicated(names(settings)) & lengths(settings) > 0]
   # Neither a cluster nor a formula's surroundings belongs in a saved file.
   settings$BPPARAM <- NULL
-  environment(settings$formula) <- baseenv()
+  bare <- function(formula) `environment<-`(formula, baseenv())
+  settings$formula <- bare(settings$formula)
+  questions <- question_formulas(settings$contrasts)
+  if (!is.null(questions)) {
+    kept <- lapply(questions, bare)
+    settings$contrasts <- if (length(kept) > 1) kept else kept[[1]]
+  }
   settings
 }

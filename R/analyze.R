@@ -15,21 +15,25 @@
 #' | [plot_gel()] | `picture` and `pixel`, for the report |
 #' | [dige_filter()] | all, such as `min_gels` and `min_volume` |
 #' | [dige_normalize()] | `method`, and the method's own, such as `span` |
-#' | [dige_fit()] | all, such as `formula`, `contrasts` and `model` |
+#' | [dige_fit()] | all, such as `formula`, `contrasts`, `beyond` and `model` |
 #' | [dige_permute()] | all, such as `n` and `sets`; `n = 0` skips the step |
-#' | [dige_results()] | `level` |
+#' | [dige_results()] | `level`, and the thresholds `fdr` and `min_fold` |
 #' | [dige_cutoffs()] | `fdr_star`, for its `fdr` |
 #' | [dige_depps()] | `cutoff` |
-#' | [dige_report()], [dige_pick_list()] | `fdr`, `min_fold`, `title`, `gel` |
+#' | [dige_report()], [dige_pick_list()] | `title`, `gel` |
+#'
+#' The analysis remembers `fdr` and `min_fold`: every table, list and plot made
+#' from it later goes by them, unless it is given others.
 #'
 #' Spots are filtered only if a setting of the filter is given. Otherwise every
 #' spot has its row in the results, even one with no values.
 #'
 #' A `DigeSet` that is already normalised is not normalised again unless
-#' `method` is given. If no rearrangement changes the design's labels, the
-#' results come without FDR*, and a message says so. If condition is wholly
-#' confounded with dye, and `dye` is not given, the model is fitted without a
-#' dye effect, and a warning and the report's opening say so.
+#' `method` is given. With `beyond` or `within`, the labels are permuted only if
+#' a setting of that step is given. If no rearrangement changes the design's
+#' labels, the results come without FDR*, and a message says so. If condition is
+#' wholly confounded with dye, and `dye` is not given, the model is fitted
+#' without a dye effect, and a warning and the report's opening say so.
 #'
 #' @section Files:
 #' | file | content |
@@ -130,7 +134,8 @@ dige_analyze <- function(file, design = NULL, out, ..., seed = NULL,
 }
 
 run_steps <- function(file, design, given) {
-  raw <- analysis_input(file, design, given$read)
+  raw <- analysis_input(file, design, given$read) |>
+    with_one_condition(given$fit$formula)
   need_conditions(raw, "dige_analyze()")
   raw <- analysis_annotated(raw, given)
   picture <- analysis_picture(raw, given)
@@ -149,7 +154,14 @@ run_steps <- function(file, design, given) {
     data <- run_step("dige_normalize", data, given$normalize)
   }
   fit <- fit_despite_dyes(data, given$fit)
-  permutation <- try_permuting(fit, given$permute)
+  fit$rule <- if (any(c("fdr", "min_fold") %in% names(given$results))) {
+    rule_of(list(settings = given$results))
+  }
+  # Shuffled labels say nothing of a threshold, but sets may still be wanted.
+  wanted <- length(c(given$permute, given$cutoffs)) > 0
+  permutation <- if (is.null(fit$threshold) || wanted) {
+    try_permuting(fit, given$permute)
+  }
   list(
     raw = raw, data = data, fit = fit, permutation = permutation,
     results = run_step("dige_results", permutation %||% fit, given$results),
@@ -220,10 +232,11 @@ try_permuting <- function(fit, settings) {
   tryCatch(
     run_step("dige_permute", fit, settings),
     dige_error_arrangements = function(error) {
+      labelled <- any(label_columns(fit))
       dige_inform(c(
         "No rearrangement changes the labels, so there is no FDR* and no test of
          sets. The p-values and their FDR do not depend on it.",
-        i = if (!identical(settings$scheme, "samples")) {
+        i = if (!identical(settings$scheme, "samples") && labelled) {
           "{.code scheme = \"samples\"} also exchanges samples within a gel."
         }
       ), "unpermuted")
@@ -266,6 +279,6 @@ print.dige_analysis <- function(x, ...) {
     },
     notes = if (length(x$notes) > 0) paste0(length(x$notes), ", in $notes")
   )
-  print(x$fit)
+  print_fit(x$fit, rule_of(x))
   invisible(x)
 }

@@ -11,3 +11,44 @@ spot_strength <- function(x) {
   }
   unname(rank(level, na.last = FALSE)) / length(level)
 }
+
+# Each factor of the formula over some `images`. If there are several, a level
+# starts with its factor's name, so that one legend serves them all.
+factor_strips <- function(x, fit, images) {
+  factors <- design_factors(x, shown_factors(fit), images)
+  if (length(factors) == 1) {
+    return(factors)
+  }
+  Map(function(values, name) {
+    `levels<-`(values, paste0(name, ": ", levels(values)))
+  }, factors, names(factors))
+}
+
+# The combination of the design's `columns` that each of some `images` has.
+design_cells <- function(x, columns, images) {
+  if (length(columns) == 0) {
+    return(factor(rep("all", length(images))))
+  }
+  factors <- design_factors(x, columns, images)
+  interaction(factors, sep = " ", lex.order = TRUE, drop = TRUE)
+}
+
+design_factors <- function(x, columns, images) {
+  lapply(stats::setNames(nm = columns), function(name) {
+    numbers <- pData(x)[[name]][images]
+    if (is.numeric(numbers)) {
+      return(factor(numbers))
+    }
+    droplevels(design_factor(x, name)[images])
+  })
+}
+
+# As sample_values(); but ratios that were tested against zero stay as they are.
+profile_values <- function(x, fit) {
+  samples <- sample_values(x, fit)
+  if (is_one_sample(fit$formula)) {
+    samples$values[] <- exprs(fit$data)[, samples$images]
+    samples$label <- "log2 ratio"
+  }
+  samples
+}

@@ -104,7 +104,8 @@ find_one_condition <- function(samples) {
     finding(
       "note", "one_condition", "Every sample has the condition ",
       in_words(levels(samples$condition)), ", so there are no conditions to ",
-      "compare. Same-sample gels can give thresholds: see dige_thresholds()."
+      "compare. Log ratios can be tested against zero, with formula = ~ 1. ",
+      "Same-sample gels can give thresholds: see dige_thresholds()."
     )
   }
 }

@@ -19,10 +19,8 @@ compare_within_gels <- function(fit, sources) {
   effects <- lapply(effects_at_stake(fit), function(own) {
     own[, estimable(design, own), drop = FALSE]
   })
-  # A contrast that fixed gels would take up has no other way to be answered.
-  asked <- fit$contrasts[, estimable(design, fit$contrasts), drop = FALSE]
   if (sum(alone & samples) > affordable_loss[["values"]] * sum(samples) ||
-        !all(estimable(blocked, do.call(cbind, c(effects, list(asked)))))) {
+        !all(estimable(blocked, do.call(cbind, effects)))) {
     return(FALSE)
   }
   efficiencies <- vapply(
@@ -33,9 +31,12 @@ compare_within_gels <- function(fit, sources) {
 }
 
 # A list of matrices, each of which spans effects that must not be lost: the
-# pairs of conditions, and the terms of the formula. In "components", which
-# answers only the contrasts, the conditions suffice if there are any.
+# pairs of conditions, and the terms of the formula. In "components", the
+# conditions suffice if there are any.
 effects_at_stake <- function(fit) {
+  if (!any(label_columns(fit))) {
+    return(list(diag(length(fit$terms))))
+  }
   pairs_of <- function(levels) {
     lapply(utils::combn(ncol(levels), 2, simplify = FALSE), function(pair) {
       levels[, pair] %*% c(-1, 1)

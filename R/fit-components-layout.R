@@ -8,9 +8,12 @@ components_problem <- function(fit) {
   x <- fit$data
   columns <- components_columns(fit)
   sources <- variance_sources(fit)
-  estimable <- components_estimable(x, columns, sources, names(fit$random))
-  contrasts <- columns$contrasts[, estimable, drop = FALSE]
+  need_residual_df(x, columns$design)
   within_gels <- fit$within_gels %||% compare_within_gels(fit, sources)
+  estimable <- components_estimable(
+    columns, sources, names(fit$random), within_gels
+  )
+  contrasts <- columns$contrasts[, estimable, drop = FALSE]
   gels <- if (within_gels) sources$gel
   components <- choose_components(cbind(columns$design, gels), sources)
   # The number of images that carry each sample, if samples have a variance.
@@ -94,14 +97,15 @@ free_combinations <- function(random, fixed) {
 }
 
 # A prior could split a difference between condition and dye, or between
-# condition and its only gel or subject, but the data could not check it.
-components_estimable <- function(x, columns, sources, random) {
-  need_residual_df(x, columns$design)
+# condition and its only gel or subject, but the data could not check it. Fixed
+# gels take up whatever their images share.
+components_estimable <- function(columns, sources, random, within_gels) {
   groups <- sources[c("gel", random_sources(random))]
   names(groups) <- c("gel", random)
   unreplicated <- Filter(function(members) {
     max(abs(qr.resid(qr(columns$design), members))) <= 1e-8
   }, groups)
+  if (within_gels) unreplicated$gel <- sources$gel
   rivals <- nuisance_columns(c(sources["dye"], unreplicated))
   design <- cbind(columns$design, rivals$nuisance)
   terms <- c(columns$terms, rivals$sources)

@@ -1,39 +1,76 @@
 # Contrasts are read by a small grammar of their own, not by R's parser: names
 # such as `15C` or `A-1` need no quoting, and no text is ever evaluated.
 
-# Coefficients by contrasts. `rows` comes from design_rows().
-contrast_matrix <- function(contrasts, rows, reference = NULL,
-                            marginal = FALSE) {
-  if (!is.null(contrasts) && !is.null(reference)) {
+# The contrasts' `weights`, of coefficients by contrasts, and their `words`.
+# `rows` comes from design_rows().
+read_contrasts <- function(contrasts, rows, reference, marginal) {
+  questions <- question_formulas(contrasts)
+  if (!is.null(contrasts) && is.null(questions) && !is.null(reference)) {
     dige_abort(
       "Give {.arg contrasts} or {.arg reference}, not both.", "argument"
     )
   }
-  symbols <- rows$symbols
-  known <- as_utf8(colnames(symbols))
-  weights <- if (is.null(contrasts)) {
-    default_contrasts(rows, reference, isTRUE(marginal))
+  known <- as_utf8(colnames(rows$symbols))
+  read <- if (is.null(contrasts)) {
+    default_contrasts(rows, reference, marginal)
+  } else if (!is.null(questions)) {
+    bind_comparisons(lapply(questions, formula_comparisons, rows, reference))
   } else if (is.matrix(contrasts) && is.numeric(contrasts)) {
-    tabled_contrasts(contrasts, known)
+    named_sums(tabled_contrasts(contrasts, known), rows)
   } else if (is.character(contrasts) && !anyNA(contrasts)) {
-    written_contrasts(contrasts, known)
+    named_sums(written_contrasts(contrasts, known), rows, as_utf8(contrasts))
   } else {
-    refuse_argument("contrasts", "a character vector or a matrix", contrasts)
+    refuse_argument(
+      "contrasts", "a formula, a character vector or a matrix", contrasts
+    )
   }
-  if (ncol(weights) == 0) {
+  if (length(read$weights) == 0) {
     dige_abort("There is no contrast to test.", "contrast")
   }
-  if (anyDuplicated(colnames(weights))) {
-    dige_abort("Each contrast needs a name of its own.", "contrast")
+  if (anyDuplicated(read$words$name)) {
+    dige_abort(c(
+      "Each contrast needs a name of its own.",
+      x = "{.val {first_few(read$words$name[duplicated(read$words$name)])}}
+           would be there twice."
+    ), "contrast")
   }
-  out <- symbols %*% weights
-  out[abs(out) <= 1e-12 * abs(symbols) %*% abs(weights)] <- 0
-  empty <- colnames(out)[colSums(out != 0) == 0]
+  colnames(read$weights) <- read$words$name
+  empty <- read$words$name[colSums(read$weights != 0) == 0]
   if (length(empty) > 0) {
-    dige_abort("{.val {empty}} {?is/are} zero for every spot.", "contrast")
+    dige_abort(c(
+      "{.val {first_few(empty)}} {?is/are} zero for every spot.",
+      i = if (!is.null(questions)) {
+        "To test an interaction, put it in {.arg formula}, with {.code *}."
+      }
+    ), "contrast")
   }
-  warn_of_unbalanced(out, rows$design)
-  out
+  if (ncol(rows$design) > 1) warn_of_unbalanced(read$weights, rows$design)
+  read
+}
+
+# `contrasts` as a list of formulas, or NULL if it is anything else.
+question_formulas <- function(contrasts) {
+  questions <- if (is.list(contrasts)) contrasts else list(contrasts)
+  formulas <- vapply(questions, inherits, NA, "formula")
+  if (length(questions) > 0 && all(formulas)) questions
+}
+
+# The columns before the bar of any question.
+compared_columns <- function(contrasts) {
+  unlist(lapply(question_formulas(contrasts), function(question) {
+    sides <- question[[length(question)]]
+    all.vars(if (rlang::is_call(sides, "|")) sides[[2]] else sides)
+  }))
+}
+
+# The contrasts that have these `weights` on the symbols.
+named_sums <- function(weights, rows, texts = colnames(weights)) {
+  sums <- rows$symbols %*% weights
+  sums[abs(sums) <= 1e-12 * abs(rows$symbols) %*% abs(weights)] <- 0
+  words <- lapply(seq_len(ncol(weights)), function(k) {
+    weighted_words(weights[, k], colnames(weights)[k], texts[[k]], rows)
+  })
+  list(weights = sums, words = do.call(rbind, words))
 }
 
 # A difference stays the same when all values rise by one.
@@ -53,32 +90,61 @@ warn_of_unbalanced <- function(weights, design) {
   }
 }
 
-# For each contrast that is the slope on a number, that number's name; else NA.
-slope_variables <- function(contrasts, rows) {
-  variables <- strsplit(rows$terms, ":", fixed = TRUE)
-  slopes <- apply(contrasts != 0, 2, function(used) {
-    shared <- intersect(rows$numeric, Reduce(intersect, variables[used]))
-    if (length(shared) == 1) shared else NA_character_
-  })
-  unname(slopes)
+# Every pair of conditions; or, without conditions, every coefficient. With
+# `marginal`, those are averages, and the formula's shape has a say.
+default_contrasts <- function(rows, reference, marginal) {
+  if (length(rows$conditions) == 0) {
+    kept <- rows$terms != "(Intercept)" | length(rows$terms) == 1
+    effects <- if (marginal) rows$marginal else rows$symbols
+    words <- lapply(unique(rows$terms[kept]), function(term) {
+      coefficient_words(rows, term, marginal)
+    })
+    read <- list(
+      weights = effects[, which(kept), drop = FALSE],
+      words = do.call(rbind, words)
+    )
+  } else {
+    axis <- list(levels = rows$conditions, compared = TRUE)
+    pairs <- axis_steps(axis, any(as_text(reference) %in% rows$conditions))
+    colnames(pairs) <- apply(pairs, 2, function(pair) {
+      paste(rows$conditions[pair > 0], "-", rows$conditions[pair < 0])
+    })
+    read <- named_sums(pad_contrasts(pairs, rows$symbols), rows)
+  }
+  if (marginal) with_simple_effects(read, rows, reference) else read
 }
 
-default_contrasts <- function(rows, reference, marginal) {
-  unit <- diag(ncol(rows$symbols))
-  colnames(unit) <- colnames(rows$symbols)
-  if (length(rows$conditions) == 0) {
-    effects <- if (marginal) rows$marginal else unit
-    return(effects[, rows$terms != "(Intercept)", drop = FALSE])
+# `~ time / condition` asks for the conditions at each time. And where an empty
+# cell leaves no averages, a factor can still be compared within the others.
+with_simple_effects <- function(read, rows, reference) {
+  within_others <- function(column) {
+    others <- intersect(crossed_columns(rows, column), factors)
+    if (length(others) > 0) {
+      compare_levels(
+        rows, source_of[[column]], unlist(source_of[others]), reference
+      )
+    }
   }
-  pairs <- utils::combn(length(rows$conditions), 2)
-  if (any(as_text(reference) %in% rows$conditions)) {
-    pairs <- pairs[, pairs[1, ] == 1, drop = FALSE]
+  source_of <- lapply(frame_calls(rows), all.vars)
+  names(source_of) <- names(rows$frame)
+  factors <- names(Filter(is.factor, rows$frame))
+  nested <- "condition" %in% factors && !"condition" %in% rows$terms &&
+    all(term_codes(rows)["condition", ] < 2)
+  if (nested) {
+    return(within_others("condition") %||% read)
   }
-  weights <- unit[, pairs[2, ], drop = FALSE] - unit[, pairs[1, ], drop = FALSE]
-  colnames(weights) <- paste(
-    rows$conditions[pairs[2, ]], "-", rows$conditions[pairs[1, ]]
-  )
-  weights
+  if (all(is_estimable(rows$design, read$weights))) {
+    return(read)
+  }
+  compared <- if ("condition" %in% factors) "condition" else factors
+  simple <- bind_comparisons(lapply(compared, within_others))
+  if (is.null(simple$weights)) {
+    return(read)
+  }
+  kept <- is_estimable(rows$design, simple$weights)
+  bind_comparisons(list(read, list(
+    weights = simple$weights[, kept, drop = FALSE], words = simple$words[kept, ]
+  )))
 }
 
 tabled_contrasts <- function(contrasts, names) {

@@ -2,10 +2,22 @@
 
 # Gives the `design`, the formula term of each of its columns, the groups of the
 # `random` effects, and `symbols`: what each name that a contrast may use stands
-# for, one column each.
-design_rows <- function(x, formula, reference = NULL) {
+# for, one column each. `frame` is the samples' model frame, and `samples` has
+# their columns that a question may name.
+design_rows <- function(x, formula, reference = NULL, compared = NULL) {
   parts <- split_formula(formula, x)
-  variables <- formula_variables(x, parts$fixed) |> with_reference(reference)
+  variables <- formula_variables(x, parts$fixed)
+  used <- names(variables)
+  inner <- if (is.factor(variables[["condition"]])) {
+    condition_columns(distinct_samples(x))
+  }
+  if (any(inner$factorial %in% used)) inner$factorial <- NULL
+  for (name in setdiff(unlist(inner), used)) {
+    levels <- levels(grouping_columns(distinct_samples(x))[[name]])
+    variables[[name]] <- factor(pData(x)[[name]], levels)
+  }
+  named <- with_reference(variables, reference, compared)
+  variables <- named[used]
   warn_of_reused_names(parts, x)
   standard <- is_standard(x)
   if (all(standard)) {
@@ -40,16 +52,36 @@ design_rows <- function(x, formula, reference = NULL) {
   }, design[1, ])
   symbols <- cbind(matrix(means, ncol(design)), diag(ncol(design)))
   dimnames(symbols) <- list(colnames(design), c(conditions, colnames(design)))
+  symbols <- cbind(symbols, polynomial_symbols(x, frame, samples))
   labels <- c("(Intercept)", attr(stats::terms(frame), "term.labels"))
   # A formula's environment would be saved with the fit.
   environment(formula) <- globalenv()
+  frame[] <- lapply(frame, function(values) {
+    if (is.logical(values)) values <- factor(values, c(FALSE, TRUE))
+    if (is.character(values)) factor(values) else values
+  })
   list(
     design = design, terms = labels[attr(samples, "assign") + 1],
     symbols = symbols, conditions = conditions, formula = formula,
     marginal = marginal_effects(frame, colnames(design)),
     random = lapply(parts$random, random_groups, x),
-    numeric = names(Filter(is.numeric, frame))
+    frame = frame, samples = named[!standard, , drop = FALSE],
+    factorial = inner$factorial, called = "condition"
   )
+}
+
+# The trends over an ordered factor, such as `dose.L`, as sums of the `design`'s
+# coefficients.
+polynomial_symbols <- function(x, frame, design) {
+  ordered <- intersect(names(Filter(is.ordered, pData(x))), names(frame))
+  if (length(ordered) == 0) {
+    return(NULL)
+  }
+  codes <- lapply(frame[ordered], function(values) "contr.poly")
+  trends <- stats::model.matrix(stats::terms(frame), frame, codes)
+  weights <- t(qr.coef(qr(trends), design))
+  weights[is.na(weights) | abs(weights) < 1e-10] <- 0
+  weights[, !colnames(trends) %in% colnames(design), drop = FALSE]
 }
 
 model_frame <- function(formula, samples) {
@@ -73,6 +105,8 @@ model_frame <- function(formula, samples) {
     dige_abort(c(
       "Every sample has the same {.field {constant}}, so nothing can be
        compared.",
+      i = "If the values are log ratios, test them against zero with
+           {.code formula = ~ 1}.",
       i = "For gels that carry one sample twice, see {.fn dige_thresholds}."
     ), "design")
   }
@@ -127,11 +161,16 @@ check_estimable <- function(design, terms, contrasts) {
       "No gel or image in the model tells these effects apart."
     },
     i = if (any(grepl(":", terms, fixed = TRUE))) {
-      "If some combination of levels has no sample, leave the interaction out:
-       write {.code +} for {.code *}."
+      "If some combination of levels has no sample, compare within the others,
+       as in {.code contrasts = ~ a | b}, or leave the interaction out: write
+       {.code +} for {.code *}."
     },
     i = if (any(estimable)) {
       "It can still estimate {.val {first_few(names(which(estimable)))}}."
+    },
+    i = if ("gel" %in% culprits && length(setdiff(tested, "condition")) > 0) {
+      "Samples are compared within gels, which hides whatever a gel's images
+       share."
     },
     i = if ("dye" %in% culprits) {
       "{.code dye = FALSE} estimates the sum of the two effects."

@@ -3,52 +3,53 @@
 # The grid of the prior has an axis for each, so more would be slow and coarse.
 max_random_effects <- 2
 
-time_words <- c("time", "timepoint", "visit", "day", "week", "hour", "month")
-
 # `~ condition`, and whatever else the design plainly asks for.
 default_formula <- function(x) {
   samples <- distinct_samples(x)
   subject <- subject_column(x)
-  time <- crossed_time(samples)
+  crossed <- crossing_columns(samples)
+  factors <- lapply(crossed, function(name) {
+    symbol <- as.name(name)
+    if (is.numeric(samples[[name]])) call("factor", symbol) else symbol
+  })
   terms <- c(
-    if (is.null(time)) quote(condition) else call("*", quote(condition), time),
+    Reduce(function(all, term) call("*", all, term), factors, quote(condition)),
     if (!is.null(subject)) subject_terms(samples, subject)
   )
   formula <- stats::as.formula(
     call("~", Reduce(function(sum, term) call("+", sum, term), terms))
   )
-  if (!is.null(subject) || !is.null(time)) {
+  timed <- named_like(crossed, time_words)
+  if (length(c(subject, crossed)) > 0) {
     dige_inform(c(
       "Using the formula {.code {deparse1(formula)}}.",
       i = if (!is.null(subject)) {
         "{.field {subject}} names individuals that gave more than one sample, so
          their samples do not count as independent."
       },
-      i = if (!is.null(time)) "Every condition was sampled at several times.",
+      i = if (any(timed)) "Every condition was sampled at several times.",
+      i = if (!all(timed)) {
+        "{.field {crossed[!timed]}} {?is/are} crossed with the conditions, so
+         the main effects and the interaction are tested."
+      },
       i = "To choose another model, give {.arg formula}."
     ), "formula")
   }
   formula
 }
 
+# What a factorial's terms call `condition`, if dige chose the formula: the
+# column that it copies, such as genotype.
+condition_called <- function(x) {
+  samples <- distinct_samples(x)
+  timed <- named_like(crossing_columns(samples), time_words)
+  twins <- as.character(if (!all(timed)) condition_columns(samples)$twins)
+  c(twins[!names_nuisance(twins)], "condition")[1]
+}
+
 distinct_samples <- function(x) {
   design <- pData(x)[!is_standard(x), , drop = FALSE]
   design[!duplicated(design[c("condition", "sample")]), , drop = FALSE]
-}
-
-# The column of times, as a factor, if every condition has replicates at each.
-crossed_time <- function(samples) {
-  crossed <- function(name) {
-    cells <- table(in_order(samples$condition), in_order(samples[[name]]))
-    sum(cells) == nrow(samples) && min(dim(cells)) > 1 && min(cells) > 0 &&
-      stats::median(cells) > 1
-  }
-  time <- Find(crossed, names(samples)[named_like(names(samples), time_words)])
-  if (is.null(time)) {
-    return(NULL)
-  }
-  name <- as.name(time)
-  if (is.numeric(samples[[time]])) call("factor", name) else name
 }
 
 # A subject that is listed several times in each of several conditions may be
@@ -90,23 +91,31 @@ split_formula <- function(formula, x) {
       i = "The design has {.field {names(pData(x))}}."
     ), "formula")
   }
-  terms <- summands(formula[[2]])
-  barred <- vapply(terms, function(term) {
-    any(c("|", "||") %in% all.names(term))
-  }, NA)
-  fixed <- Reduce(function(sum, term) call("+", sum, term), terms[!barred])
-  formula[[2]] <- fixed %||% 1
-  list(fixed = formula, random = random_effects(terms[barred]))
+  terms <- split_terms(formula[[2]])
+  formula[[2]] <- terms$fixed %||% 1
+  list(fixed = formula, random = random_effects(terms$barred))
 }
 
-summands <- function(sum) {
-  if (rlang::is_call(sum, "-", n = 2) && identical(sum[[3]], 1)) {
-    return(c(summands(sum[[2]]), 0))
+# A sum without its `barred` terms, which is NULL if nothing else is `fixed`.
+split_terms <- function(sum) {
+  if (!any(c("|", "||") %in% all.names(sum))) {
+    return(list(fixed = sum))
   }
-  if (!rlang::is_call(sum, "+", n = 2)) {
-    return(list(sum))
+  added <- rlang::is_call(sum, "+", n = 2)
+  if (!added && (!rlang::is_call(sum, "-", n = 2) ||
+                   "|" %in% all.names(sum[[3]]))) {
+    return(list(barred = list(sum)))
   }
-  c(summands(sum[[2]]), summands(sum[[3]]))
+  sides <- lapply(as.list(sum)[-1], split_terms)
+  fixed <- Filter(Negate(is.null), lapply(sides, `[[`, "fixed"))
+  list(
+    fixed = if (length(fixed) == 2 || !added) {
+      as.call(c(sum[[1]], fixed))
+    } else if (length(fixed) == 1) {
+      fixed[[1]]
+    },
+    barred = c(sides[[1]]$barred, sides[[2]]$barred)
+  )
 }
 
 random_effects <- function(terms) {

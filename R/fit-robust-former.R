@@ -20,7 +20,7 @@ with_former_noise <- function(problem, fit) {
   ))
 }
 
-# The `tests` of term_tests(), as that model read them. A lone contrast is its
+# The `tests` of a term, as that model read them. A lone contrast is its
 # own term.
 with_former_spread <- function(tests, fit) {
   tests$f <- tests$f / mean(fit$spread, na.rm = TRUE)^2

@@ -12,8 +12,7 @@ fit_robust <- function(setup) {
   learnt <- learn_model(problem, setup)
   setup[c("prior", "mishaps")] <- learnt[c("prior", "mishaps")]
   setup$prior$changes <- change_variances(components_tests(problem, setup))
-  tests <- components_tests(problem, setup)
-  if (setup$own_formula) tests <- fill_empty_cells(tests, problem, setup)
+  tests <- fill_empty_cells(components_tests(problem, setup), problem, setup)
   widen <- function(...) widen_columns(..., kept = problem$estimable)
   scores <- factor_scores(problem, setup)
   fields <- c(
@@ -37,25 +36,6 @@ follows_factor <- function(tests) {
   left <- tests$adjusted
   own <- left$estimates * sign(tests$estimates)
   own < abs(tests$estimates) / 2 & stats::pt(own / left$se, left$df) < 0.975
-}
-
-# A spot with no value at some time has no average over the times. The user did
-# not ask for that interaction, so it is tested without, and marked `additive`.
-fill_empty_cells <- function(tests, problem, fit) {
-  moves <- problem$moves
-  main <- !grepl(":", fit$terms[moves], fixed = TRUE)
-  if (all(main) || !anyNA(tests$lods)) {
-    return(tests)
-  }
-  effects <- solve(fit$marginal[moves, moves, drop = FALSE], problem$contrasts)
-  problem$labels <- marginal_labels(problem, fit)[, main, drop = FALSE]
-  problem$contrasts <- effects[main, , drop = FALSE]
-  additive <- components_tests(problem, fit)
-  filled <- is.na(tests$lods) & !is.na(additive$lods)
-  fill <- function(own, other) {
-    if (is.list(own)) Map(fill, own, other) else ifelse(filled, other, own)
-  }
-  c(fill(tests, additive), list(additive = filled))
 }
 
 # The kernel's input, without the values that were set aside.

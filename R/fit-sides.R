@@ -12,7 +12,9 @@ contrast_sides <- function(fit) {
     weights <- fit$contrasts[, contrast]
     used <- weights != 0
     main <- used & lengths(variables) == 1 & fit$terms != "(Intercept)"
-    if (!any(main) || any(main & numeric)) next
+    # A nested factor has no main effect.
+    sided <- any(main) || isTRUE(fit$questions$sided[contrast])
+    if (!sided || any(main & numeric)) next
     # Covariates would tilt the weights of samples that are on neither side.
     touched <- vapply(variables, function(own) {
       any(own %in% unlist(variables[used]))

@@ -31,7 +31,7 @@ formula_variables <- function(x, formula) {
     }
     if (is.character(values) || is.factor(values)) {
       present <- in_order(values[samples | name == "dye"])
-      values <- factor(values, levels(present))
+      values <- factor(values, levels(present), ordered = FALSE)
     }
     variables[[name]] <- values
   }
@@ -86,14 +86,16 @@ refuse_stray_words <- function(values, name, images) {
   }
 }
 
-# Makes `reference` the first level of the first factor that has it.
-with_reference <- function(variables, reference) {
+# Makes `reference` the first level of the first factor that has it: among those
+# `compared`, if a question names any.
+with_reference <- function(variables, reference, compared = NULL) {
   if (is.null(reference)) {
     return(variables)
   }
   if (is.numeric(reference)) reference <- as_text(reference)
   check_string(reference)
   factors <- names(Filter(is.factor, variables))
+  if (any(compared %in% factors)) factors <- intersect(compared, factors)
   if ("condition" %in% factors) factors <- "condition"
   known <- lapply(variables[factors], levels)
   name <- Find(function(name) reference %in% known[[name]], factors)
@@ -115,22 +117,11 @@ with_reference <- function(variables, reference) {
 # coefficients, the same effects averaged over those levels, and at the numbers'
 # means. They do not depend on which level comes first.
 marginal_effects <- function(frame, coefficients) {
-  terms <- stats::terms(frame)
   effects <- diag(length(coefficients))
-  if (any(attr(terms, "order") > 1)) {
+  if (any(attr(stats::terms(frame), "order") > 1)) {
     points <- lapply(frame, spanning_points)
-    grid <- expand.grid(lapply(points, function(at) seq_len(NROW(at))))
-    design_at <- function(points) {
-      columns <- Map(function(at, rows) {
-        if (is.matrix(at)) at[rows, , drop = FALSE] else at[rows]
-      }, points, grid)
-      stats::model.matrix(terms, structure(
-        columns, class = "data.frame", row.names = seq_len(nrow(grid)),
-        terms = terms
-      ))
-    }
-    centred <- design_at(lapply(points, centred_points))
-    effects <- t(qr.coef(qr(centred), design_at(points)))
+    centred <- design_at(frame, lapply(points, centred_points))
+    effects <- t(qr.coef(qr(centred), design_at(frame, points)))
     effects[is.na(effects) | abs(effects) < 1e-10] <- 0
     diag(effects) <- 1
   }
@@ -138,10 +129,21 @@ marginal_effects <- function(frame, coefficients) {
   effects
 }
 
+# The design's rows for every combination of `points`, which has some values of
+# each column of the model `frame`.
+design_at <- function(frame, points) {
+  grid <- expand.grid(lapply(points, function(at) seq_len(NROW(at))))
+  columns <- Map(function(at, rows) {
+    if (is.matrix(at)) at[rows, , drop = FALSE] else at[rows]
+  }, points, grid)
+  stats::model.matrix(stats::terms(frame), structure(
+    columns, class = "data.frame", row.names = seq_len(nrow(grid)),
+    terms = stats::terms(frame)
+  ))
+}
+
 # A factor's levels; or a number's mean, and one step from it in each column.
 spanning_points <- function(values) {
-  if (is.logical(values)) values <- factor(values, c(FALSE, TRUE))
-  if (is.character(values)) values <- factor(values)
   if (is.factor(values)) {
     return(replace(values[rep(1, nlevels(values))], TRUE, levels(values)))
   }

@@ -139,11 +139,13 @@
 #' @export
 dige_fit <- function(x, formula = ~condition, contrasts = NULL, model = "auto",
                      min_df = 1, correlation = NULL, dye = NULL,
-                     every_contrast = NULL, reference = NULL) {
-  x <- parts_of(x)$data
+                     every_contrast = NULL, reference = NULL, beyond = NULL,
+                     within = NULL) {
+  x <- with_one_condition(parts_of(x)$data, formula)
   check_choice(model, c("auto", names(models())))
   check_number(min_df, min = 0)
   if (!is.null(correlation)) check_number(correlation, min = -1, max = 1)
+  threshold <- check_threshold(beyond, within)
   need_conditions(x, "dige_fit()")
   if (model == "auto") model <- choose_model(x, correlation)
   defaults <- models()[[model]]
@@ -153,28 +155,36 @@ dige_fit <- function(x, formula = ~condition, contrasts = NULL, model = "auto",
        {.or {.val {correlated_models()}}}.", "argument"
     )
   }
-  chosen <- missing(formula) && isTRUE(defaults$marginal)
+  marginal <- isTRUE(defaults$marginal)
+  chosen <- missing(formula) && marginal
   if (chosen) formula <- default_formula(x)
-  own_formula <- chosen && is.null(contrasts)
-  if (is.null(contrasts) && isTRUE(defaults$marginal)) {
-    formula <- with_intercept(formula, x)
+  if (is_one_sample(formula)) {
+    x <- centred_ratios(x)
+    # Dyes that each had an effect would take up the mean.
+    dye <- dye %||% FALSE
   }
-  rows <- design_rows(x, formula, reference)
-  contrasts <- contrast_matrix(contrasts, rows, reference, defaults$marginal)
+  if (is.null(contrasts) && marginal) formula <- with_intercept(formula, x)
+  rows <- design_rows(x, formula, reference, compared_columns(contrasts))
+  if (chosen) rows$called <- condition_called(x)
+  if (!marginal && is.null(question_formulas(contrasts))) rows$factorial <- NULL
+  read <- read_contrasts(contrasts, rows, reference, marginal)
   setup <- list(
     data = x, model = model, formula = rows$formula, design = rows$design,
     terms = rows$terms, marginal = rows$marginal,
     means = rows$symbols[, seq_along(rows$conditions), drop = FALSE],
-    random = check_random(rows$random, model), contrasts = contrasts,
-    slopes = slope_variables(contrasts, rows), own_formula = own_formula,
+    random = check_random(rows$random, model), contrasts = read$weights,
+    slopes = slope_variables(read$weights, rows), questions = read$words,
     min_df = min_df, correlation = correlation,
     dye = check_flag(dye %||% defaults$dye, "dye"),
     every_contrast = check_flag(
       every_contrast %||% defaults$every_contrast, "every_contrast"
     )
   )
-  fit <- utils::modifyList(setup, defaults$fit(setup))
-  finish_fit(fit)
+  fit <- finish_fit(utils::modifyList(setup, defaults$fit(setup)))
+  fit$threshold <- threshold
+  with_threshold(fit) |>
+    with_slope_sizes(rows) |>
+    with_terms(rows, asked = is.null(contrasts))
 }
 
 choose_model <- function(x, correlation) {
@@ -252,8 +262,9 @@ untested_reasons <- function(fit) {
   }
 }
 
-fdr_of <- function(fit) {
-  fdr <- fit$p
-  fdr[] <- apply(fit$p, 2, stats::p.adjust, "BH")
-  fdr
+# Benjamini and Hochberg's rate within each column of `p`: by default, in the
+# tests of any change.
+fdr_of <- function(fit, p = fit[["p_change"]] %||% fit$p) {
+  p[] <- apply(p, 2, stats::p.adjust, "BH")
+  p
 }

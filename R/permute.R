@@ -12,7 +12,8 @@
 #' correlation within gels. The default model keeps its priors, its weights of
 #' images and values, and its hidden factors; under the real labels, that gives
 #' the lods in the results. A spot that is absent from one side has no FDR*, and
-#' no part in a set.
+#' no part in a set. Permutations test the contrasts for any change: terms have
+#' no FDR*, and nor have the results of `beyond` or `within`.
 #'
 #' If the formula has a random effect, subjects take the place of gels: each
 #' takes the labels of another with as many samples, and its samples are
@@ -68,6 +69,14 @@ dige_permute <- function(fit, n = NULL, sets = NULL, permutations = NULL,
                          scheme = NULL) {
   fit <- parts_of(fit, "fit")$fit
   scheme <- choose_scheme(scheme, fit, permutations)
+  if (!is.null(fit$threshold)) {
+    dige_inform(c(
+      "Shuffled labels test for any change, and know nothing of
+       {.arg {fit$threshold$test}}.",
+      i = "The cut-offs and the sets are about any change, so the results have
+           no FDR*."
+    ), "threshold")
+  }
   if (!is.null(BPPARAM)) {
     check_class(BPPARAM, "BiocParallelParam", "BiocParallel::bpparam")
   }

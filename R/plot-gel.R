@@ -1,6 +1,6 @@
 #' Plot the changed spots where they lie on the gel
 #'
-#' Shows the spots that changed in each contrast, on a picture of the gel or on
+#' Shows the spots that answer each question, on a picture of the gel or on
 #' a plain map, where stronger spots are drawn larger. `x` runs to the right and
 #' `y` downwards, from the top left corner of the picture.
 #'
@@ -28,15 +28,16 @@
 #' x <- dige_normalize(simulate_dige(500, "dye_swap"))
 #' plot_gel(dige_fit(x))
 #' @export
-plot_gel <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1,
+plot_gel <- function(x, contrasts = NULL, fdr = NULL, min_fold = NULL,
                      picture = NULL, pixel = 1, label = 5, gel = NULL) {
-  parts <- parts_with_results(x)
+  parts <- parts_of(x, "fit")
   need_positions(parts$data, "plot_gel()", "plot_volcano()")
-  rule <- check_rule(fdr, min_fold)
+  rule <- rule_of(parts, fdr, min_fold)
   check_count(label, min = 0)
   picture <- chosen_picture(picture, if (!missing(pixel)) pixel, parts$picture)
   positions <- spot_positions(parts$data, gel %||% picture$gel)
-  rows <- called_results(parts$results, contrasts, rule)
+  questions <- chosen_questions(parts$fit, contrasts)
+  rows <- called_answers(parts$fit, rule, questions)
   spots <- match(rows$spot, rownames(parts$data))
   rows[c("x", "y")] <- lapply(positions, `[`, spots)
   rows$strength <- spot_strength(parts$data)[spots]
@@ -53,7 +54,9 @@ plot_gel <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1,
   plot +
     (if (is.null(picture)) on_map(rows) else on_picture(rows, picture)) +
     caption_layer(rows, label) +
-    ggplot2::facet_wrap("contrast", ncol = ceiling(sqrt(panels))) +
+    facet_questions(
+      questions$id, question_titles(questions, "\n"), ceiling(sqrt(panels))
+    ) +
     ggplot2::labs(colour = NULL, caption = paste0(
       changed_caption(rule, parts$fit), if (hidden > 0) {
         paste0("\nNot shown, for lack of a position in view: ",
@@ -101,6 +104,6 @@ on_picture <- function(rows, picture) {
       columns(colour = "change"), rows[rows$change != "the rest", ],
       shape = 1, size = 2.8, stroke = 0.8
     ),
-    change_scale(c("down", "up"))
+    change_scale(setdiff(levels(rows$change), "the rest"))
   ))
 }

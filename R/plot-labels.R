@@ -1,7 +1,7 @@
 # Names beside the points of a plot.
 
 # Names the `n` changed spots with the smallest p-values in each contrast.
-# `rows` are called_results(), with each spot's `caption`.
+# `rows` are called_answers(), with each spot's `caption`.
 caption_layer <- function(rows, n) {
   rows <- rows[rows$change != "the rest", ]
   rows <- rows[order(rows$p), ]

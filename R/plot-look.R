@@ -2,6 +2,8 @@
 
 faint_colour <- "#AAB2BB"
 ink_colour <- "#1C2530"
+# For a spot whose answer is neither up nor down.
+undirected_colour <- "#8E3B9C"
 
 # A ggplot of `data` in the package's theme. `...` maps aesthetics to columns,
 # by name.

@@ -1,12 +1,16 @@
 #' @rdname dige_clusters
 #' @export
-plot_clusters <- function(x, k = NULL, by = NULL, contrasts = NULL, fdr = 0.05,
-                          min_fold = 1) {
-  parts <- parts_with_results(x)
-  rule <- check_rule(fdr, min_fold)
-  found <- spot_clusters(parts, k, by, contrasts, rule)
+plot_clusters <- function(x, k = NULL, by = NULL, contrasts = NULL, fdr = NULL,
+                          min_fold = NULL) {
+  parts <- parts_of(x, "fit")
+  rule <- rule_of(parts, fdr, min_fold)
+  answers <- answers_of(parts$fit, rule, chosen_questions(parts$fit, contrasts))
+  found <- spot_clusters(parts, answers, k, by)
   if (length(found$cluster) == 0) {
-    dige_abort("No spot changed {rule_in_words(rule)}.", "too_few")
+    dige_abort(
+      "No spot {if (is_equivalence(rule)) 'is alike' else 'changed'}
+       {rule_in_words(rule)}.", "too_few"
+    )
   }
   rows <- cluster_rows(found)
   centres <- stats::aggregate(

@@ -1,10 +1,11 @@
 #' Plot spots sample by sample
 #'
 #' * `plot_profile()` shows each sample's value of some spots, with the mean of
-#'   each condition. If there is no standard, thin lines join the samples of a
-#'   gel. Given a fit, it draws a cross on each value that [dige_outliers()]
-#'   lists, and leaves those out of the means. If the fit has a slope, the
-#'   values are set against its number, with their trend in each condition.
+#'   each condition, or of each combination of the formula's factors. If there
+#'   is no standard, thin lines join the samples of a gel. Given a fit, it draws
+#'   a cross on each value that [dige_outliers()] lists, and leaves those out of
+#'   the means. If the fit has a slope, the values are set against its number,
+#'   with their trend in each group.
 #' * `plot_set_profile()` shows the condition means of every spot in some sets,
 #'   each about its own mean or a `reference`, and the mean of the set in black.
 #' * `plot_timecourse()` shows the course of each subject, and the mean of each
@@ -35,16 +36,20 @@
 plot_profile <- function(x, spots) {
   fit <- parts_of(x)$fit
   x <- parts_of(x)$data
-  samples <- sample_values(x, fit)
+  samples <- profile_values(x, fit)
   rows <- profile_rows(x, samples, spots, fit$outliers)
-  rows$condition <- droplevels(design_factor(x, "condition")[samples$images])[
-    rows$sample
-  ]
+  cells <- function(by) design_cells(x, by, samples$images)[rows$sample]
+  factors <- shown_factors(fit)
   predictor <- intersect(fit$slopes, names(pData(x)))
   plot <- if (length(predictor) > 0) {
-    slope_profile(rows, x, predictor[1], "condition" %in% all.vars(fit$formula))
+    rows$condition <- cells(intersect(factors, all.vars(fit$formula)))
+    slope_profile(rows, x, predictor[1])
   } else {
-    condition_profile(rows, x, samples$standardized)
+    # A time that the formula takes as a number is a factor of the picture.
+    factors <- union(factors, time_column(fit))
+    rows$condition <- cells(factors)
+    rows$group <- cells(factors[1])
+    condition_profile(rows, x, samples$standardized, factors)
   }
   plot + outlier_marks(rows) +
     ggplot2::facet_wrap("spot", scales = "free_y", drop = FALSE) +
@@ -63,9 +68,8 @@ outlier_marks <- function(rows) {
   }
 }
 
-slope_profile <- function(rows, x, predictor, by_condition) {
+slope_profile <- function(rows, x, predictor) {
   rows$at <- pData(x)[[predictor]][rows$image]
-  if (!by_condition) rows$condition <- factor(rep("all", nrow(rows)))
   dige_plot(rows, x = "at", y = "value", colour = "condition") +
     ggplot2::geom_smooth(
       data = rows[!rows$outlier, ], method = "lm", formula = y ~ x, se = FALSE,
@@ -73,10 +77,10 @@ slope_profile <- function(rows, x, predictor, by_condition) {
     ) +
     ggplot2::geom_point() +
     group_scale(rows$condition) +
-    ggplot2::labs(x = predictor)
+    ggplot2::labs(x = predictor, colour = NULL)
 }
 
-condition_profile <- function(rows, x, standardized) {
+condition_profile <- function(rows, x, standardized, factors) {
   rows$gel <- x$gel[rows$image]
   # Side by side, so that equal values do not hide each other.
   rows$at <- as.integer(rows$condition) + stats::ave(
@@ -99,15 +103,18 @@ condition_profile <- function(rows, x, standardized) {
       columns(x = "from", xend = "to", yend = "value"), means,
       colour = ink_colour, linewidth = 0.7
     ) +
-    ggplot2::geom_point(columns(colour = "condition"), show.legend = FALSE) +
-    group_scale(rows$condition) +
-    condition_axis(levels(rows$condition))
+    ggplot2::geom_point(columns(colour = "group"), show.legend = FALSE) +
+    group_scale(rows$group) +
+    condition_axis(
+      levels(rows$condition),
+      if (!identical(factors, "condition")) in_words(factors, FALSE)
+    )
 }
 
 #' @rdname plot_profile
 #' @export
 plot_set_profile <- function(x, sets = NULL, reference = NULL) {
-  parts <- parts_with_results(x, "data")
+  parts <- parts_of(x)
   sets <- spots_of_sets(sets %||% leading_sets(parts$permutation), parts)
   x <- parts$data
   need_conditions(x, "plot_set_profile()")
@@ -210,10 +217,10 @@ profile_rows <- function(x, samples, spots, outliers = NULL) {
   )
 }
 
-condition_axis <- function(conditions) {
+condition_axis <- function(conditions, title = NULL) {
   list(
     ggplot2::scale_x_continuous(
-      NULL, breaks = seq_along(conditions), labels = shortened(conditions),
+      title, breaks = seq_along(conditions), labels = shortened(conditions),
       limits = c(0.5, length(conditions) + 0.5), expand = c(0, 0)
     ),
     if (sum(nchar(conditions)) > 16) slanted_labels()

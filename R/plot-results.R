@@ -3,7 +3,9 @@
 #' @rdname plot_volcano
 #' @export
 plot_pvalues <- function(x, contrasts = NULL) {
-  results <- chosen_results(parts_with_results(x)$results, contrasts)
+  parts <- parts_of(x, "fit")
+  questions <- chosen_questions(parts$fit, contrasts)
+  results <- answers_of(parts$fit, rule_of(parts), questions)
   bars <- stack_frames(lapply(split(results$p, results$contrast), function(p) {
     spots <- p_histogram(p)
     data.frame(p = (seq_along(spots) - 0.5) / 20, spots, level = mean(spots))
@@ -15,7 +17,7 @@ plot_pvalues <- function(x, contrasts = NULL) {
       linetype = "dashed", colour = ink_colour
     ) +
     ggplot2::scale_x_continuous(breaks = c(0, 0.5, 1), labels = as.character) +
-    ggplot2::facet_wrap("contrast")
+    facet_questions(questions$id, questions$label)
 }
 
 #' @rdname plot_volcano
@@ -23,7 +25,11 @@ plot_pvalues <- function(x, contrasts = NULL) {
 plot_depps <- function(x, contrasts = NULL, cutoff = -0.9) {
   sets <- dige_depps(x, cutoff)
   normal <- all(is.na(sets$p_sd))
-  sets <- chosen_results(sets[!is.na(sets$p_standardized), ], contrasts)
+  sets <- sets[!is.na(sets$p_standardized), ]
+  known <- unique(sets$contrast)
+  if (!is.null(contrasts)) known <- known[match_names(contrasts, known)]
+  sets$contrast <- factor(sets$contrast, known)
+  sets <- sets[!is.na(sets$contrast), ]
   rows <- stack_frames(lapply(split(sets, sets$contrast), function(own) {
     own <- own[order(own$p_standardized), ]
     share <- stats::ppoints(nrow(own))
@@ -69,26 +75,40 @@ set_names_listed <- function(rows) {
   )
 }
 
-# Results with a factor `change`, the changed spots last so that they lie on
+# Answers with a factor `change`, the changed spots last so that they lie on
 # top.
-called_results <- function(results, contrasts, rule) {
-  rows <- chosen_results(results, contrasts)
-  calls <- change_calls(rows, rule)
-  rows$change <- factor(calls, c(-1, 1, 0), c("down", "up", "the rest"))
-  rows[order(abs(calls)), ]
+called_answers <- function(fit, rule, questions) {
+  rows <- answers_of(fit, rule, questions)
+  calls <- c(down = -1, up = 1)[rep(any(questions$directed), 2)]
+  if (!all(questions$directed)) calls[verdict_word(rule)] <- 2
+  rows$change <- factor(rows$call, c(calls, 0), c(names(calls), "the rest"))
+  rows[order(rows$significant), ]
+}
+
+# A panel for each of the questions `ids`, under its title.
+facet_questions <- function(ids, titles, ncol = NULL) {
+  across <- ncol %||% ggplot2::wrap_dims(length(ids))[2]
+  titles <- vapply(strsplit(titles, "\n", fixed = TRUE), function(lines) {
+    paste(strwrap(lines, 76 / across), collapse = "\n")
+  }, "")
+  labeller <- ggplot2::as_labeller(stats::setNames(titles, ids))
+  ggplot2::facet_wrap("contrast", ncol = ncol, labeller = labeller)
 }
 
 changed_caption <- function(rule, fit) {
   caution <- isTRUE(model_of(fit)$overconfident)
-  paste0("Changed ", rule_in_words(rule), ".", if (caution) {
+  verdict <- tools::toTitleCase(verdict_word(rule))
+  paste0(verdict, " ", rule_in_words(rule), ".", if (caution) {
     paste0("\nThe \"", fit$model, "\" model understates that rate: go by FDR*.")
   })
 }
 
 change_scale <- function(levels, rest = faint_colour) {
-  ggplot2::scale_colour_manual(
-    values = c(unname(dige_colours[c("down", "up")]), rest), limits = levels
+  colours <- c(
+    dige_colours[c("down", "up")], changed = undirected_colour,
+    alike = undirected_colour, "the rest" = rest
   )
+  ggplot2::scale_colour_manual(values = unname(colours[levels]), limits = levels)
 }
 
 # A named list of spot names, from sets or from the names of a permutation's.

@@ -3,7 +3,7 @@
 #' `plot_pca()` shows the samples on their principal components. They should
 #' group by condition, and not by gel or dye. `plot_heatmap()` shows some spots
 #' in every sample, each about its own mean, with spots and samples clustered by
-#' average linkage.
+#' average linkage. Above them is a strip for each factor of the formula.
 #'
 #' Both use log2 ratios to the standard if every gel has one, and otherwise the
 #' log2 values. Nothing is imputed: the distance between two samples is taken
@@ -22,6 +22,8 @@
 #'   smallest p-values if `x` holds a fit, and otherwise the `n` most variable
 #'   of those seen in at least half of the samples.
 #' @param n How many spots to choose if `spots` is not given.
+#' @param contrasts The names of the contrasts or terms whose p-values choose
+#'   them. The default is all that were asked.
 #' @return A ggplot.
 #' @family plots
 #' @examples
@@ -120,19 +122,29 @@ sample_labels <- function(rows) {
 
 #' @rdname plot_pca
 #' @export
-plot_heatmap <- function(x, spots = NULL, n = 50) {
-  data <- parts_of(x)$data
+plot_heatmap <- function(x, spots = NULL, n = 50, contrasts = NULL) {
+  parts <- parts_of(x, if (is.null(contrasts)) "data" else "fit")
+  data <- parts$data
   samples <- sample_values(data)
-  if (is.null(spots)) spots <- notable_spots(x, samples$values, check_count(n))
+  if (!is.null(spots) && !is.null(contrasts)) {
+    dige_abort("Give {.arg spots} or {.arg contrasts}, not both.", "argument")
+  }
+  spots <- spots %||%
+    notable_spots(parts, samples$values, check_count(n), contrasts)
   rows <- match_names(spots, rownames(data))
   heat <- heat_map(samples$values[rows, , drop = FALSE])
   values <- heat$values[heat$spots$order, heat$samples$order, drop = FALSE]
   cells <- data.frame(x = c(col(values)), y = c(row(values)), value = c(values))
   images <- samples$images[heat$samples$order]
-  conditions <- droplevels(design_factor(data, "condition")[images])
+  strips <- factor_strips(data, parts$fit, images)
+  conditions <- unlist(unname(strips))
   unit <- max(nrow(values), 10) / 40
-  top <- nrow(values) + 0.5 + unit
-  marks <- data.frame(x = seq_along(images), y = top, condition = conditions)
+  heights <- nrow(values) + 0.5 + unit * (1.5 * seq_along(strips) - 0.5)
+  top <- max(heights)
+  marks <- data.frame(
+    x = seq_along(images), y = rep(heights, each = length(images)),
+    condition = conditions
+  )
   axis <- function(scale, labels, most, ...) {
     at <- if (length(labels) <= most) seq_along(labels)
     scale(NULL, breaks = at, labels = if (!is.null(at)) labels, ...)
@@ -146,6 +158,7 @@ plot_heatmap <- function(x, spots = NULL, n = 50) {
     tree_lines(heat, top + unit, 5 * unit, max(ncol(values), 10) / 10) +
     diverging_scale(heat$limit, "log2 from the\nspot's mean") +
     group_scale(conditions, colours = margin_colours) +
+    ggplot2::labs(colour = if (length(strips) == 1) names(strips)) +
     large_keys() +
     axis(ggplot2::scale_x_continuous, shortened(colnames(values)), 60,
          expand = c(0, 0)) +
@@ -160,10 +173,11 @@ plot_heatmap <- function(x, spots = NULL, n = 50) {
     )
 }
 
-notable_spots <- function(x, values, n) {
-  if (!is.null(parts_of(x)$fit)) {
-    results <- parts_with_results(x)$results
-    return(utils::head(unique(results$spot[order(results$p, na.last = NA)]), n))
+notable_spots <- function(parts, values, n, contrasts) {
+  if (!is.null(parts$fit)) {
+    questions <- chosen_questions(parts$fit, contrasts)
+    answers <- answers_of(parts$fit, rule_of(parts), questions)
+    return(utils::head(unique(answers$spot[order(answers$p, na.last = NA)]), n))
   }
   seen <- rowSums(!is.na(values))
   spread <- rowMeans((values - rowMeans(values, na.rm = TRUE))^2, na.rm = TRUE)

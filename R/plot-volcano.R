@@ -4,7 +4,8 @@
 #'   After [dige_permute()] the evidence is the lods, and lines mark the
 #'   cut-offs of [dige_cutoffs()]; otherwise it is -log10 p. A few spots that
 #'   lie over twice as far out as all the others are drawn as triangles at the
-#'   edge, and the caption says so.
+#'   edge, and the caption says so. An F-test's fold change is its largest
+#'   difference, which has no sign.
 #' * `plot_pvalues()` is the histogram of the p-values. It should be level, but
 #'   for a peak near zero. The dashed line is where it would lie if no spot had
 #'   changed.
@@ -18,10 +19,9 @@
 #'   `plot_spatial()` and `plot_surface()` also take a [DigeSet].
 #'   `plot_volcano()` also takes a named list of results, to show several
 #'   methods side by side.
-#' @param contrasts The names of the contrasts to show. The default is all.
-#' @param fdr,min_fold A spot has changed if its false discovery rate is at most
-#'   `fdr`, and its fold change, up or down, is at least `min_fold`. A spot
-#'   that is absent from one side passes any `min_fold`.
+#' @param contrasts The names of the contrasts or terms to show. The default is
+#'   every contrast, and the terms that were asked; see [dige_terms()].
+#' @inheritParams dige_results
 #' @param fdr_star The levels of FDR* to mark. If there is a permutation, the
 #'   default is 0.3, 0.5 and each contrast's minimum, as in Kultima et al.'s
 #'   Figure 8. A level that no cut-off reaches has no line.
@@ -41,21 +41,26 @@
 #' plot_volcano(permuted, "Mptp - Ctl", sets = "set1")
 #' plot_depps(permuted)
 #' @export
-plot_volcano <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1,
+plot_volcano <- function(x, contrasts = NULL, fdr = NULL, min_fold = NULL,
                          fdr_star = NULL, sets = NULL, label = 5,
                          label_by = NULL) {
-  methods <- lapply(as_methods(x, "a fit"), parts_with_results, name = "x")
-  rule <- check_rule(fdr, min_fold)
+  methods <- lapply(as_methods(x, "a fit"), function(method) {
+    parts <- parts_of(method, "fit", "x")
+    parts$rule <- rule_of(parts, fdr, min_fold)
+    parts$questions <- chosen_questions(parts$fit, contrasts)
+    parts
+  })
   check_count(label, min = 0)
-  permuted <- all(lengths(lapply(methods, `[[`, "permutation")) > 0)
+  permuted <- all(vapply(methods, function(parts) {
+    !is.null(parts$permutation) && is.null(parts$fit$threshold)
+  }, NA))
   if (!permuted && !is.null(fdr_star)) {
     dige_abort(
-      "{.arg fdr_star} needs the result of {.fn dige_permute}.", "argument"
+      "{.arg fdr_star} needs the result of {.fn dige_permute}, for a fit without
+       {.arg beyond} or {.arg within}.", "argument"
     )
   }
-  rows <- stack_methods(
-    lapply(methods, volcano_rows, contrasts, rule, label_by)
-  )
+  rows <- stack_methods(lapply(methods, volcano_rows, label_by))
   rows$evidence <- if (permuted) rows$lods else -log10(pmax(rows$p, 1e-300))
   rows <- with_wild_at_edge(rows)
   if (!is.null(sets)) sets <- spots_of_sets(sets, methods[[1]])
@@ -69,25 +74,44 @@ plot_volcano <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1,
     caption_layer(rows[named, ], label) +
     ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.03, 0.09))) +
     ggplot2::expand_limits(x = c(-1, 1) * max(abs(rows$log2_fc))) +
-    ggplot2::facet_wrap(
-      "contrast", ncol = if (length(methods) > 1) length(methods)
-    ) +
+    volcano_panels(methods) +
     ggplot2::labs(
       x = "log2 fold change", y = if (permuted) "lods" else "-log10 p",
       colour = NULL,
-      caption = volcano_caption(rows, methods, if (is.null(sets)) rule)
+      caption = volcano_caption(rows, methods, is.null(sets))
     )
 }
 
-volcano_rows <- function(parts, contrasts, rule, label_by) {
-  rows <- called_results(parts$results, contrasts, rule)
-  rows <- rows[!is.na(rows$p), ]
-  rows$caption <- if (is.null(label_by)) {
-    spot_captions(parts$data)[match(rows$spot, rownames(parts$data))]
-  } else {
-    spot_names_by(rows, check_choice(label_by, names(parts$results)))
+volcano_rows <- function(parts, label_by) {
+  rows <- called_answers(parts$fit, parts$rule, parts$questions)
+  rows <- rows[!is.na(rows$p + rows$log2_fc), ]
+  spots <- match(rows$spot, rownames(parts$data))
+  rows$caption <- spot_captions(parts$data)[spots]
+  if (!is.null(label_by)) {
+    results <- results_of(parts)
+    check_choice(label_by, names(results))
+    keys <- c("spot", "contrast")
+    own <- match(row_keys(rows[keys]), row_keys(results[keys]))
+    # A term has no row there, but has the spot table's columns.
+    if (is_spot_column(label_by, parts$data)) own <- spots
+    values <- rows[[label_by]][is.na(own)] %||% NA
+    values <- replace(results[[label_by]][own], is.na(own), values)
+    rows$caption <- spot_names_by(rows$spot, values)
   }
   rows
+}
+
+volcano_panels <- function(methods) {
+  panels <- stack_methods(lapply(methods, function(parts) {
+    questions <- parts$questions
+    titles <- question_titles(questions, "\n")
+    data.frame(contrast = questions$id, title = titles)
+  }))
+  if (length(methods) == 1) {
+    return(facet_questions(panels$contrast, panels$title))
+  }
+  titles <- paste0(panels$method, ": ", panels$title)
+  facet_questions(panels$contrast, titles, length(methods))
 }
 
 # The methods' rows as one table, whose `contrast` names a panel for each
@@ -104,10 +128,10 @@ stack_methods <- function(frames) {
   rows
 }
 
-# `rule` is NULL if the colours do not show it.
-volcano_caption <- function(rows, methods, rule) {
-  rules <- if (!is.null(rule)) {
-    vapply(methods, function(parts) changed_caption(rule, parts$fit), "")
+# `ruled` is FALSE if the colours do not show the rule.
+volcano_caption <- function(rows, methods, ruled) {
+  rules <- if (ruled) {
+    vapply(methods, function(parts) changed_caption(parts$rule, parts$fit), "")
   }
   lines <- c(unique(unlist(strsplit(paste(rules), "\n"))), edge_caption(rows))
   if (length(lines) > 0) paste(lines, collapse = "\n")
@@ -194,9 +218,8 @@ cutoff_lines <- function(methods, levels, rows) {
   }
 }
 
-spot_names_by <- function(rows, column) {
-  values <- rows[[column]]
+spot_names_by <- function(spots, values) {
   fractional <- is.numeric(values) && any(values %% 1 != 0, na.rm = TRUE)
   names <- as_text(if (fractional) signif(values, 3) else values)
-  ifelse(is.na(names) | !nzchar(names), rows$spot, names)
+  ifelse(is.na(names) | !nzchar(names), spots, names)
 }

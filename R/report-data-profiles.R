@@ -1,13 +1,21 @@
 # The numbers behind inst/report/profiles.js. Indices count from zero.
 
-# For each contrast, the `axis` along which a spot's values are drawn: the
-# predictor of a slope, or else time. Without one they are drawn by condition.
-axes_data <- function(fit) {
-  slopes <- fit[["slopes"]] %||% rep(NA, ncol(fit$p))
-  lapply(stats::setNames(slopes, colnames(fit$p)), function(slope) {
+# For each question, the `axis` along which a spot's values are drawn: the
+# predictor of a slope, or else time. Without one they are drawn by cell.
+axes_data <- function(fit, questions = chosen_questions(fit)) {
+  slopes <- (fit[["slopes"]] %||% NA)[questions$number]
+  slopes[!slopes %in% names(pData(fit$data))] <- NA
+  lapply(stats::setNames(slopes, questions$id), function(slope) {
     column <- if (is.na(slope)) time_column(fit) else slope
     list(axis = if (!is.null(column)) axis_data(fit, column, !is.na(slope)))
   })
+}
+
+# Each image's combination of the design's `columns`. The standard has none.
+cells_data <- function(fit, columns) {
+  samples <- !is_standard(fit$data)
+  cells <- design_cells(fit$data, columns, which(samples))
+  group_data(cells[match(seq_along(samples), which(samples))])
 }
 
 axis_data <- function(fit, column, straight) {
@@ -22,12 +30,10 @@ axis_data <- function(fit, column, straight) {
   }
   by <- intersect(profile_columns(fit), all.vars(fit$formula))
   by <- Filter(spans, setdiff(by, column))
-  group <- do.call(paste, unname(c(design[by], if (length(by) == 0) "any")))
-  group <- replace(rep_len(group, length(values)), standard, NA)
   list(
     label = scalar(column), straight = scalar(straight),
     at = if (is.null(places)) as.double(values) else as.integer(places) - 1L,
-    levels = levels(places), group = group_data(in_order(group))
+    levels = levels(places), group = cells_data(fit, by)
   )
 }
 
@@ -50,15 +56,14 @@ specks_data <- function(outliers, x, samples) {
 clustered_spots <- c(fewest = 6, most = 1000)
 
 # NULL unless there are patterns to see: two groups have only up and down.
-clusters_data <- function(parts, results, rule) {
-  changed <- results[results$call != 0, ]
+clusters_data <- function(parts, answers) {
+  changed <- answers[answers$significant, ]
   spots <- unique(changed$spot[order(changed$p)])
   if (length(spots) < clustered_spots[["fewest"]]) {
     return(NULL)
   }
   shown <- utils::head(spots, clustered_spots[["most"]])
-  parts$results <- parts$results[parts$results$spot %in% shown, ]
-  found <- spot_clusters(parts, rule = rule) |>
+  found <- spot_clusters(parts, answers[answers$spot %in% shown, ]) |>
     catch_refusal(function(error) NULL)
   if (NROW(found$groups) < 3) {
     return(NULL)

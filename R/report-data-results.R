@@ -6,16 +6,23 @@ results_data <- function(parts, samples, rule) {
   }
   x <- parts$data
   level <- parts$settings[["level"]] %||% 0.95
-  results <- chosen_results(parts$results, NULL)
-  results$call <- change_calls(results, rule)
+  questions <- parts$questions
+  ids <- questions$id
+  answers <- parts$answers
+  if (sum(questions$role == "asked") == 1) answers$fdr_overall <- NULL
+  results <- parts$results
   if (!has_usable_fdr_star(parts$permutation)) results$fdr_star <- NULL
-  if (nlevels(results$contrast) == 1) results$fdr_overall <- NULL
-  conditions <- design_factor(x, "condition")[samples$images]
+  comparisons <- Map(
+    comparison_data, split(answers, answers$contrast),
+    split(results, factor(results$contrast, ids)), list(samples)
+  )
   list(
     spots = spots_data(x, parts[["picture"]]$gel),
     picture = picture_data(parts[["picture"]]),
-    clusters = clusters_data(parts, results, rule),
-    marginColours = margin_colours(levels(droplevels(conditions))),
+    clusters = clusters_data(parts, asked_answers(parts)),
+    strips = strips_data(parts$fit, samples$images),
+    cells = cells_data(parts$fit, shown_factors(parts$fit)),
+    verdict = scalar(verdict_word(rule)),
     permutations = scalar(parts$permutation$n %||% 0),
     level = scalar(paste0(as_text(100 * level), "%")),
     abundance = list(
@@ -25,18 +32,43 @@ results_data <- function(parts, samples, rule) {
       paired = scalar(!samples$standardized && anyDuplicated(x$gel) > 0)
     ),
     specks = specks_data(parts$fit[["outliers"]], x, samples),
-    terms = terms_data(parts$terms, nlevels(results$contrast)),
     comparisons = unname(Map(
-      c, lapply(split(results, results$contrast), comparison_data, samples),
-      sides_data(parts$fit)[levels(results$contrast)],
-      axes_data(parts$fit)[levels(results$contrast)]
+      c, comparisons, lapply(split(questions, in_order(ids)), words_data),
+      sides_data(parts$fit)[ids], axes_data(parts$fit, questions)
     ))
   )
 }
 
+words_data <- function(question) {
+  lapply(list(
+    title = question_titles(question), label = question$label,
+    asked = question$role == "asked",
+    unsigned = question$kind == "term" && !question$directed
+  ), scalar)
+}
+
+# The strips above the heat map, in one range of colours.
+strips_data <- function(fit, images) {
+  strips <- unname(factor_strips(fit$data, fit, images))
+  levels <- unlist(lapply(strips, levels))
+  list(
+    levels = levels, colours = margin_colours(levels),
+    of = lapply(strips, function(own) match(own, levels) - 1L)
+  )
+}
+
+# The simulator's truth, under a name that cannot pass for a verdict.
+with_truth_named <- function(table, x) {
+  simulated <- all(c("train", "changed") %in% names(fData(x)))
+  if (simulated && !is.null(table)) {
+    names(table)[names(table) == "changed"] <- "simulated_change"
+  }
+  table
+}
+
 # Positions are those on `gel`, if the picture shows one.
 spots_data <- function(x, gel) {
-  details <- spot_details(x)
+  details <- with_truth_named(spot_details(x), x)
   named <- has_proteins(x)
   if (named) details[c("protein", "protein_name")] <- NULL
   c(
@@ -103,17 +135,6 @@ sides_data <- function(fit) {
   })
 }
 
-# With one term and one contrast, the F-test repeats the t-test.
-terms_data <- function(terms, contrasts) {
-  if (is.null(terms) || max(length(unique(terms$term)), contrasts) < 2) {
-    return(NULL)
-  }
-  rates <- split(signif(terms$fdr, 3), in_order(terms$term))
-  unname(Map(function(name, fdr) {
-    list(name = scalar(name), fdr = fdr)
-  }, names(rates), rates))
-}
-
 detail_data <- function(name, values) {
   type <- if (is.logical(values)) "flag" else "text"
   if (is.numeric(values)) type <- "number"
@@ -121,21 +142,25 @@ detail_data <- function(name, values) {
   list(name = scalar(name), type = scalar(type), values = plain(values))
 }
 
-# `rows` are one contrast's results.
-comparison_data <- function(rows, samples) {
+# `rows` are one question's answers, and `results` its rows of dige_results(),
+# of which a term has none.
+comparison_data <- function(rows, results, samples) {
   values <- samples$values
-  rates <- intersect(c("p", "fdr", "fdr_overall", "fdr_star"), names(rows))
-  unit <- stats::na.omit(rows[["unit"]])
-  rows <- rows[match(rownames(values), rows$spot), ]
+  own <- function(table, names) {
+    if (nrow(table) > 0) table[intersect(names, names(table))]
+  }
+  unit <- stats::na.omit(results[["unit"]])
+  sloped <- if (length(unit) > 0) c("log2_fc_range", "partial_r")
+  sizes <- c(rows["log2_fc"], own(results, c("ci_low", "ci_high", sloped)))
+  rates <- c(own(rows, c("p", "fdr", "fdr_overall")), own(results, "fdr_star"))
   top <- utils::head(order(rows$p, na.last = NA), 30)
   heat <- if (length(top) > 0) heat_map(values[top, , drop = FALSE])
   c(
-    lapply(rows[c("log2_fc", "ci_low", "ci_high")], signif, 5),
-    lapply(rows[rates], signif, 4),
+    lapply(sizes, signif, 5), lapply(rates, signif, 4), own(results, "n_gels"),
     list(
-      n_gels = rows$n_gels, note = if (!all(is.na(rows$note))) rows$note,
+      note = if (!all(is.na(rows$note))) rows$note,
       call = rows$call, histogram = p_histogram(rows$p),
-      bound = which(is_bound(rows)) - 1L,
+      bound = which(rows$bound) - 1L,
       unit = if (length(unit) > 0) scalar(unit[1]),
       edge = volcano_edges(rows[!is.na(rows$p + rows$log2_fc), ]),
       heat = list(

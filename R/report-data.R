@@ -2,7 +2,7 @@
 
 report_data <- function(parts, quality, rule) {
   x <- parts$data
-  samples <- sample_values(x, parts$fit)
+  samples <- profile_values(x, parts$fit)
   normalized <- length(normalizations_of(x)) > 0
   stages <- lapply(stages_of(x, before = normalized), stage_data)
   titles <- if (normalized) c("As read", "Normalised") else "As read"
@@ -15,7 +15,9 @@ report_data <- function(parts, quality, rule) {
   c(
     list(
       measure = scalar(if (holds_ratios(x)) "log2 ratio" else "log2 volume"),
-      colours = lapply(dige_colours[c("down", "up")], scalar),
+      colours = lapply(
+        c(dige_colours[c("down", "up")], found = undirected_colour), scalar
+      ),
       images = c(
         list(name = images$image, noise = round(images$scatter, 2)),
         images[c("gel", "dye", "condition", "spots", "flagged")],

@@ -149,22 +149,55 @@ filter_sentence <- function(settings) {
 }
 
 fit_sentences <- function(fit, rule) {
+  rule$threshold <- fit$threshold
+  questions <- chosen_questions(fit)
+  terms <- questions$name[questions$kind == "term"]
+  called <- paste(
+    "were called", verdict_word(rule),
+    rule_in_words(replace(rule, "min_fold", 1))
+  )
   c(
     model_of(fit)$words(fit), list(I(formula_sentence(fit))),
-    if (ncol(fit$p) == 1) {
+    if (length(terms) > 0) {
+      list(I(paste0(
+        "Moderated F-tests were made of ", in_words(terms, FALSE), "."
+      )))
+    },
+    threshold_sentence(fit),
+    if (nrow(questions) == 1) {
       paste0(
         "P-values were adjusted by the method of Benjamini and Hochberg
-        {benjamini}, and spots were called changed ", rule_in_words(rule), "."
+        {benjamini}, and spots ", called, "."
       )
     } else {
       paste0(
         "P-values were adjusted by the method of Benjamini and Hochberg
-        {benjamini}, both within each of the ", ncol(fit$p), " comparisons and
-        after combining each spot's comparisons by Simes' rule {simes}. Spots
-        that passed both were called changed ", rule_in_words(rule), "."
+        {benjamini}, both within each of the ", nrow(questions), " comparisons
+        and after combining each spot's comparisons by Simes' rule {simes}.
+        Spots that passed both ", called, "."
+      )
+    },
+    if (rule$min_fold > 1) {
+      paste0(
+        "A filter then kept those with an estimated change of at least ",
+        rule$min_fold, "-fold; it is not a test of that threshold."
       )
     }
   )
+}
+
+threshold_sentence <- function(fit) {
+  if (is_equivalence(fit)) {
+    paste0(
+      "Equivalence ", threshold_in_words(fit), " was tested by two one-sided
+      t-tests of each whole change."
+    )
+  } else if (!is.null(fit$threshold)) {
+    paste0(
+      "Each whole change was tested against a threshold of ",
+      as_text(fit$threshold$fold), "-fold {mccarthy}."
+    )
+  }
 }
 
 formula_sentence <- function(fit) {
@@ -228,6 +261,9 @@ settings_in_words <- function(settings) {
 setting_in_words <- function(value) {
   if (is.language(value)) {
     return(deparse1(value))
+  }
+  if (!is.null(question_formulas(value))) {
+    return(toString(vapply(value, deparse1, "")))
   }
   if (!is.atomic(value) || !is.null(dim(value))) {
     return(paste("an object", describe_value(value)))

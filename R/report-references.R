@@ -41,6 +41,8 @@ cited_works <- c(
     electrophoresis: a proteomic study of L-DOPA induced dyskinesia in an animal
     model of Parkinson's disease using DIGE. BMC Bioinformatics 7, 475.
     doi:10.1186/1471-2105-7-475",
+  mccarthy = "McCarthy DJ, Smyth GK (2009) Testing significance relative to a
+    fold-change threshold is a TREAT. Bioinformatics 25, 765-771.",
   michaud = "Smyth GK, Michaud J, Scott H (2005) The use of within-array
     replicate spots for assessing differential expression in microarray
     experiments. Bioinformatics 21(9), 2067-2075.",

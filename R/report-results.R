@@ -5,8 +5,13 @@
 most_listed <- 50
 
 results_section <- function(parts, rule, data) {
-  names <- unique(parts$results$contrast)
-  options <- Map(element, "option", names, value = seq_along(names) - 1)
+  questions <- parts$questions
+  ids <- questions$id
+  options <- Map(element, "option", questions$label, value = seq_along(ids) - 1)
+  asked <- questions$role == "asked"
+  options <- list(options[asked], if (!all(asked)) {
+    element("optgroup", label = "Further tests", options[!asked])
+  })
   list(
     element(
       "div", class = "controls heading", element("h2", "Results"),
@@ -15,19 +20,20 @@ results_section <- function(parts, rule, data) {
       ),
       hint("Click a spot in the table or in a figure to see it in the others.")
     ),
-    card_row(spot_table(parts, data)),
+    card_row(spot_table(parts, rule, data)),
     element(
       "div", class = paste("row", if (!is.null(data$picture)) "pictured"),
-      if (has_positions(parts$data)) map_card(parts, data),
+      if (has_positions(parts$data)) map_card(parts, rule, data),
       figure_card("volcano", "Volcano plot", "Higher means stronger evidence."),
       element(
         "figure", class = "card", element("h3", id = "profile-name"),
-        hint(id = "profile-result"), element("div", id = "profile")
+        hint(id = "profile-question"), hint(id = "profile-result"),
+        hint(id = "profile-others"), element("div", id = "profile")
       )
     ),
-    card_row(proteins_card(parts$proteins)),
-    card_row(if (!is.null(data$terms)) terms_card(parts$terms, rule)),
-    card_row(clusters_card(data$clusters)),
+    card_row(proteins_card(parts$proteins, ids)),
+    card_row(if (any(questions$kind == "term")) terms_card(parts$terms)),
+    card_row(clusters_card(data$clusters, rule)),
     card_row(
       figure_card(
         "heatmap", "The most significant spots",
@@ -39,13 +45,13 @@ results_section <- function(parts, rule, data) {
       element("div", figure_card(
         "p-values", "Can the p-values be trusted?",
         "The bars should be level, but for a peak near zero if spots changed."
-      ), card_row(cutoffs_card(parts$permutation)))
+      ), card_row(cutoffs_card(parts$permutation, ids)))
     ),
-    card_row(sets_card(parts$permutation))
+    card_row(sets_card(parts$permutation, ids))
   )
 }
 
-spot_table <- function(parts, data) {
+spot_table <- function(parts, rule, data) {
   wanted <- paste0("Find a spot", if (has_proteins(parts$data)) " or protein")
   element(
     "div", class = "card",
@@ -55,7 +61,9 @@ spot_table <- function(parts, data) {
         "input", id = "search", type = "search", placeholder = wanted,
         "aria-label" = wanted
       ),
-      check_box("changed-only", "Changed only"),
+      check_box(
+        "changed-only", paste(tools::toTitleCase(verdict_word(rule)), "only")
+      ),
       element(
         "div", class = "controls pager",
         element("span", id = "range", class = "hint", role = "status"),
@@ -63,6 +71,7 @@ spot_table <- function(parts, data) {
         element("button", id = "next", "Next")
       )
     ),
+    hint(id = "question"),
     element("div", class = "scroll", element("table", id = "spots")),
     hint(paste(table_key(parts, data), collapse = " "))
   )
@@ -71,13 +80,16 @@ spot_table <- function(parts, data) {
 table_key <- function(parts, data) {
   c(
     "A fold change of +2 is a doubling, and \u22122 a halving.",
-    if (any(is_bound(parts$results))) {
+    if (any(parts$answers$bound)) {
       "With \u2265 or \u2264, it is the least that the spot's absence implies."
     },
     "FDR is the share of false calls to expect among this spot and those with",
     "a smaller p.",
-    if (length(data$comparisons) > 1) {
-      "The overall FDR allows for all comparisons, and decides what changed."
+    if (sum(parts$questions$role == "asked") > 1) {
+      "The overall FDR allows for all comparisons, and gives the verdict."
+    },
+    if (any(parts$questions$kind == "term" & !parts$questions$directed)) {
+      "An F-test shows its largest difference, or difference of differences."
     },
     if (has_usable_fdr_star(parts$permutation)) {
       "FDR* estimates the FDR by shuffling the labels."
@@ -91,7 +103,7 @@ table_key <- function(parts, data) {
   )
 }
 
-map_card <- function(parts, data) {
+map_card <- function(parts, rule, data) {
   picture <- parts[["picture"]]
   off <- if (!is.null(data$picture)) {
     sum(off_picture(picture, spot_positions(parts$data, picture$gel)))
@@ -102,7 +114,14 @@ map_card <- function(parts, data) {
   figure_card(
     "map", if (is.null(data$picture)) "Gel map" else "On the gel",
     paste(c(
-      "Orange spots went up, blue ones down.",
+      if (is_equivalence(rule)) {
+        "Purple spots are alike."
+      } else {
+        "Orange spots went up, blue ones down."
+      },
+      if (!is_equivalence(rule) && !all(parts$questions$directed)) {
+        "Those of an F-test are purple."
+      },
       if (isTRUE(off > 0)) {
         paste0("Outside the picture: ", count_of(off, "spot"), ".")
       },
@@ -119,7 +138,7 @@ map_card <- function(parts, data) {
   )
 }
 
-proteins_card <- function(proteins) {
+proteins_card <- function(proteins, ids) {
   if (is.null(proteins)) {
     return(NULL)
   }
@@ -138,8 +157,12 @@ proteins_card <- function(proteins) {
         )
       }
     ),
-    contrast_tables(rows, c(
-      protein = "Accession", up = "Up", down = "Down", n_spots = "Spots",
+    contrast_tables(rows, ids, c(
+      protein = "Accession", up = "Up", down = "Down",
+      if (any(rows$n_significant > rows$up + rows$down)) {
+        c(n_significant = "Significant")
+      },
+      n_spots = "Spots",
       protein_name = "Protein", fold_change = "Median fold change", p = "p",
       fdr = "FDR", if (any(rows$opposite)) c(remark = "Note"),
       spots = "Spot ids"
@@ -147,33 +170,35 @@ proteins_card <- function(proteins) {
   )
 }
 
-terms_card <- function(terms, rule) {
+terms_card <- function(terms) {
   terms <- terms[order(in_order(terms$term), terms$p), ]
   term <- in_order(terms$term)
-  passed <- which(terms$fdr <= rule$fdr)
+  passed <- which(terms$significant)
   first <- lapply(split(terms$spot[passed], term[passed]), first_few, 8)
   element(
     "div", class = "card", id = "terms", element("h3", "Terms of the formula"),
     hint(
       "An F-test asks whether a spot differs among any of a term's levels. An ",
-      "interaction, a:b, asks whether the effect of a depends on b. The table ",
-      "of spots has each term's FDR."
+      "interaction, a:b, asks whether the effect of a depends on b. Choose ",
+      "a test in the menu above to see its spots."
     ),
     html_table(stats::setNames(
       data.frame(
-        levels(term), tabulate(term[passed], nlevels(term)),
+        levels(term), terms$question[!duplicated(term)],
+        tabulate(term[passed], nlevels(term)),
         tabulate(term[!is.na(terms$p)], nlevels(term)),
         vapply(first, toString, "")
       ),
-      c("Term", paste("FDR \u2264", percent(rule$fdr)), "Tested", "Strongest")
+      c("Term", "Question", "Changed", "Tested", "Strongest")
     ))
   )
 }
 
-clusters_card <- function(clusters) {
+clusters_card <- function(clusters, rule) {
   if (!is.null(clusters)) {
     figure_card("clusters", "Patterns of change", paste0(
-      "The ", count_of(length(clusters$spots), "changed spot"),
+      "The ",
+      count_of(length(clusters$spots), paste(verdict_word(rule), "spot")),
       if (clusters$cut_short) " with the smallest p-values",
       ", grouped by the shape of their profiles, with each group's mean in ",
       "black. Clusters describe; they test nothing."
@@ -181,13 +206,14 @@ clusters_card <- function(clusters) {
   }
 }
 
-# One table per contrast, of which the scripts show the chosen one's.
-contrast_tables <- function(rows, titles) {
+# One table per contrast, of which the scripts show the chosen one's. `ids` are
+# the questions of the menu.
+contrast_tables <- function(rows, ids, titles) {
   tables <- split(rows, in_order(rows$contrast))
   unname(Map(function(table, k) {
     shown <- stats::setNames(table[names(titles)], titles)
     element("div", "data-only" = k, html_table(shown, table[["url"]]))
-  }, tables, seq_along(tables) - 1))
+  }, tables, match(names(tables), ids) - 1))
 }
 
 # Among few arrangements, those that nearly repeat or mirror the real labels
@@ -197,13 +223,16 @@ fewest_permutations <- 20
 
 has_usable_fdr_star <- function(permutation) {
   !is.null(permutation) && permutation$arrangements >= fewest_arrangements &&
-    permutation$n >= fewest_permutations
+    permutation$n >= fewest_permutations && is.null(permutation$fit$threshold)
 }
 
 # Why there is an FDR* that should not be used; NULL if there is none such.
 unusable_fdr_star <- function(permutation) {
   if (is.null(permutation) || has_usable_fdr_star(permutation)) {
     return(NULL)
+  }
+  if (!is.null(permutation$fit$threshold)) {
+    return("Shuffled labels cannot test a threshold, so there is no FDR*.")
   }
   paste0(
     if (permutation$arrangements < fewest_arrangements) {
@@ -218,7 +247,7 @@ unusable_fdr_star <- function(permutation) {
   )
 }
 
-cutoffs_card <- function(permutation) {
+cutoffs_card <- function(permutation, ids) {
   if (!has_usable_fdr_star(permutation)) {
     return(NULL)
   }
@@ -232,12 +261,13 @@ cutoffs_card <- function(permutation) {
       if (permutation$n < 100) " From so few, FDR* is only a rough guide."
     ),
     contrast_tables(
-      cuts, c(fdr = "FDR* at most", n_spots = "Spots", lods = "Lods cut-off")
+      cuts, ids,
+      c(fdr = "FDR* at most", n_spots = "Spots", lods = "Lods cut-off")
     )
   )
 }
 
-sets_card <- function(permutation) {
+sets_card <- function(permutation, ids) {
   if (length(permutation$sets) == 0) {
     return(NULL)
   }
@@ -258,7 +288,7 @@ sets_card <- function(permutation) {
         sprintf(" These are the first %d; dige_depps() gives all.", most_listed)
       }
     ),
-    contrast_tables(sets[place <= most_listed, ], c(
+    contrast_tables(sets[place <= most_listed, ], ids, c(
       set = "Set", size = "Spots tested", statistic = "Mean lods", p = "p",
       p_standardized = "Standardised p"
     ))

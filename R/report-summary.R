@@ -8,9 +8,9 @@ summary_section <- function(parts, quality, rule) {
       "h1", answer$headline %||% "Quality checks only: no spot was tested"
     ),
     hint(paste(c(size_sentence(parts$data), answer$rule), collapse = " ")),
-    elements("p", answer$patterns),
+    elements("p", answer$remarks),
     verdict_card(verdict_of(quality, parts$fit)),
-    if (!is.null(answer)) comparison_cards(answer$counts),
+    if (!is.null(answer)) comparison_cards(answer$counts, rule),
     element("noscript", hint("The figures and the table need JavaScript."))
   )
 }
@@ -23,99 +23,84 @@ size_sentence <- function(x) {
   )
 }
 
-# The `headline`, the `rule` behind it, the `counts` of each contrast, and the
-# `patterns` among the changed spots.
+# The `headline`, the `rule` behind it, the `counts` of each question that was
+# asked, and `remarks` on its spots. `parts` are as with_summaries() gives them.
 answer_of <- function(parts, rule) {
-  results <- chosen_results(parts$results, NULL)
-  calls <- change_calls(results, rule)
-  names <- levels(results$contrast)
-  count <- function(rows) tabulate(results$contrast[rows], length(names))
-  counts <- data.frame(
-    contrast = names, tested = count(!is.na(results$p)),
-    changed = count(calls != 0), up = count(calls > 0), down = count(calls < 0),
-    on_one_side_only = count(calls != 0 & is_bound(results))
-  )
-  changed <- unique(results$spot[calls != 0])
+  questions <- parts$questions[parts$questions$role == "asked", ]
+  answers <- asked_answers(parts)
+  counts <- answer_counts(answers)
+  found <- unique(answers$spot[answers$significant])
   list(
     headline = paste0(
-      headline(length(changed), length(names)),
-      beyond_comparisons(parts$terms, rule, changed)
+      headline(length(found), questions, rule), unasked_clause(parts, found)
     ),
-    rule = c(
-      paste0(
-        "Spots are called changed ", rule_in_words(rule),
-        if (length(names) > 1) {
-          ", both over the whole experiment and within the comparison"
-        },
-        "."
-      ),
-      if (all(grepl(" - ", names, fixed = TRUE))) {
-        "Up means more in the condition named first."
-      },
-      terms_sentence(parts$terms, rule)
+    rule = paste0(
+      "Spots are called ", verdict_word(rule), " ", rule_in_words(rule),
+      if (nrow(questions) > 1) {
+        ", both over the whole experiment and within the comparison"
+      }, ".",
+      if (anyNA(questions$up[questions$directed])) {
+        " In B - A, up means more in B."
+      }
     ),
-    counts = counts, patterns = pattern_sentences(parts$fit, results, calls)
+    counts = data.frame(counts, questions[c("label", "directed")],
+                        up_means = questions$up),
+    remarks = c(
+      equivalence_sentences(counts, questions, rule),
+      pattern_sentences(parts$fit, answers),
+      emptied_sentences(parts$fit, answers, questions, rule)
+    )
   )
 }
 
-# Each term has its share of the rate, so that together they hold it.
-beyond_comparisons <- function(terms, rule, changed) {
-  count <- length(unique(terms$term))
-  others <- setdiff(terms$spot[which(terms$fdr <= rule$fdr / count)], changed)
-  if (count > 1 && length(others) > 0) {
+# The contrasts that a user chose can miss what an interaction finds.
+unasked_clause <- function(parts, found) {
+  questions <- parts$questions
+  crossed <- questions$role == "aside" & grepl(":", questions$name)
+  answers <- parts$answers[crossed[parts$answers$contrast], ]
+  others <- setdiff(answers$spot[answers$significant], found)
+  if (length(others) > 0) {
     paste0(
-      if (length(changed) == 0) " between the groups compared",
-      "; the F-tests find ", count_of(length(others), "spot"),
-      if (length(changed) > 0) " more"
+      if (length(found) == 0) " between the groups compared",
+      "; further F-tests find ", count_of(length(others), "spot"),
+      if (length(found) > 0) " more"
     )
   }
 }
 
-# A comparison can miss what an interaction finds, so the answer names both.
-terms_sentence <- function(terms, rule) {
-  if (length(unique(terms$term)) < 2) {
-    return(NULL)
+headline <- function(found, questions, rule) {
+  none <- found == 0
+  verbs <- if (is_equivalence(rule)) {
+    c("be alike", if (found == 1) "is alike" else "are alike")
+  } else {
+    c("change", "changed")
   }
-  counts <- c(table(in_order(terms$term)[which(terms$fdr <= rule$fdr)]))
-  paste0(
-    "At that rate, F-tests find ",
-    toString(paste(count_of(counts, "spot"), "for", names(counts))), "."
-  )
-}
-
-# Results that an earlier version stored have no such column.
-is_bound <- function(results) {
-  (results[["bound"]] %||% logical(nrow(results))) %in% TRUE
-}
-
-headline <- function(changed, comparisons) {
-  none <- changed == 0
-  paste0(
-    if (none) "No spot was shown to change" else count_of(changed, "spot"),
-    if (!none) " changed",
-    if (comparisons > 1) {
-      paste(
-        " in", if (none) "any" else "at least one", "of", comparisons,
-        "comparisons"
-      )
+  paste(c(
+    if (none) c("No spot was shown to", verbs[1]),
+    if (!none) c(count_of(found, "spot"), verbs[2]), threshold_in_words(rule),
+    if (nrow(questions) > 1) {
+      c("in", if (none) "any" else "at least one", "of", nrow(questions),
+        "comparisons")
     }
-  )
+  ), collapse = " ")
 }
 
-comparison_cards <- function(counts) {
+comparison_cards <- function(counts, rule) {
   cards <- lapply(seq_len(nrow(counts)), function(k) {
     own <- as.list(counts[k, ])
     element(
       "a", class = "card", href = "#results", "data-comparison" = k - 1,
-      element("h3", own$contrast), element("strong", with_commas(own$changed)),
-      " of ", with_commas(own$tested), " changed",
-      element(
-        "p", element("span", class = "up", "\u25b2 ", own$up, " up"), " \u2003",
-        element("span", class = "down", "\u25bc ", own$down, " down")
-      ),
-      if (own$on_one_side_only > 0) {
-        hint(own$on_one_side_only, " of them found on one side only")
-      }
+      element("h3", own$label), element("strong", with_commas(own$significant)),
+      " of ", with_commas(own$tested), " ", verdict_word(rule),
+      if (own$directed) {
+        element(
+          "p", element("span", class = "up", "\u25b2 ", own$up, " up"),
+          " \u2003",
+          element("span", class = "down", "\u25bc ", own$down, " down")
+        )
+      },
+      if (own$directed && !is.na(own$up_means)) hint("Up: ", own$up_means),
+      if (own$absent > 0) hint(own$absent, " of them found on one side only")
     )
   })
   element("div", class = "comparisons", cards)

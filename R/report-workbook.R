@@ -2,11 +2,12 @@
 
 # `parts` are as with_summaries() gives them.
 analysis_sheets <- function(parts, rule) {
-  results <- parts$results
+  results <- with_truth_named(parts$results, parts$data)
   contrasts <- split(results, in_order(results$contrast))
   cited <- number_citations(methods_sentences(parts, rule))
   others <- list(
-    Terms = parts$terms, Proteins = parts$proteins,
+    Terms = with_truth_named(parts$terms, parts$data),
+    Proteins = parts$proteins,
     Values = values_table(parts$data), Design = telling_design(parts$data),
     Methods = list(
       data.frame(Methods = cited$text),
@@ -29,10 +30,20 @@ summary_sheet <- function(parts, rule, sheets) {
   quality <- quality_of(parts)
   verdict <- verdict_of(quality, parts$fit)
   prose <- function(title, ...) stats::setNames(data.frame(c(...)), title)
+  counts <- answer$counts
+  questions <- parts$questions[seq_len(nrow(counts)), ]
+  table <- data.frame(
+    counts[c("contrast", "tested")], changed = counts$significant,
+    counts[c("up", "down")], on_one_side_only = counts$absent,
+    sheet = c(sheets, rep("Terms", nrow(counts) - length(sheets))),
+    question = question_titles(questions)
+  )
+  table[!counts$directed, c("up", "down")] <- NA
+  names(table)[3] <- verdict_word(rule)
   list(
-    data.frame(answer$counts, sheet = sheets),
+    table,
     prose(
-      answer$headline, size_sentence(parts$data), answer$rule, answer$patterns,
+      answer$headline, size_sentence(parts$data), answer$rule, answer$remarks,
       unusable_fdr_star(parts$permutation)
     ),
     prose(

@@ -3,9 +3,10 @@
 #' Writes one HTML file that opens in any current browser, with no network.
 #' [dige_analyze()] calls it. The report has five parts:
 #'
-#' 1. The answer: how many spots changed in each comparison, and whatever
+#' 1. The answer: how many spots answer each question, and whatever
 #'    [dige_quality()] finds wrong with the experiment.
-#' 2. The results. The table, the gel map, the volcano plot, the clusters and
+#' 2. The results, for whichever contrast or term is chosen in the menu.
+#'    The table, the gel map, the volcano plot, the clusters and
 #'    the heat map are linked: choosing a spot in one shows it in the others,
 #'    with its value in each sample. The map can be zoomed, and is drawn on the
 #'    analysis's `picture` if it has one. Identified proteins can be searched
@@ -35,12 +36,12 @@
 #' file <- dige_report(dige_fit(x), tempfile(fileext = ".html"))
 #' if (interactive()) browseURL(file)
 #' @export
-dige_report <- function(analysis, file, fdr = 0.05, min_fold = 1,
+dige_report <- function(analysis, file, fdr = NULL, min_fold = NULL,
                         title = "2D-DIGE report", overwrite = FALSE) {
-  parts <- parts_with_results(analysis, "data")
+  parts <- parts_of(analysis)
   check_digeset(parts$data, "analysis")
   check_string(title)
-  rule <- check_rule(fdr, min_fold)
+  rule <- rule_of(parts, fdr, min_fold)
   inputs <- inputs_of(parts$data)
   write_whole(file, overwrite = overwrite, inputs = inputs, function(path) {
     page <- htmltools::doRenderTags(
@@ -50,19 +51,41 @@ dige_report <- function(analysis, file, fdr = 0.05, min_fold = 1,
   })
 }
 
-# `parts` with the tables of its `proteins` and `terms`, where it can have them.
-# Those that it has are kept, as several outputs show them.
+# `parts` with all that several outputs show: the `questions` of the menu, their
+# `answers`, and the tables of `results`, and of `proteins` and `terms` where it
+# can have them. What it has is kept.
 with_summaries <- function(parts, rule) {
-  if (is.null(parts$fit)) {
+  if (is.null(parts$fit) || !is.null(parts$answers)) {
     return(parts)
   }
-  analysis <- structure(parts, class = "dige_analysis")
+  parts$fit <- with_term_tests(parts$fit)
+  parts$results <- results_of(parts)
+  parts$questions <- menu_questions(parts$fit)
+  parts$answers <- answers_of(parts$fit, rule, parts$questions)
+  analysis <- as_analysis(parts)
   if (has_proteins(parts$data)) {
-    parts$proteins <- parts$proteins %||%
-      dige_proteins(analysis, NULL, rule$fdr, rule$min_fold)
+    parts$proteins <- dige_proteins(analysis, NULL, rule$fdr, rule$min_fold)
   }
-  if (has_terms(parts$fit)) parts$terms <- parts$terms %||% dige_terms(analysis)
+  if (has_terms(parts$fit)) {
+    parts$terms <- dige_terms(analysis, rule$fdr, rule$min_fold)
+  }
   parts
+}
+
+# The questions that were asked, and then the other terms: but none that is one
+# contrast again, and none beside a threshold, which terms do not test.
+menu_questions <- function(fit) {
+  questions <- chosen_questions(fit, roles = c("asked", "repeats", "aside"))
+  others <- lengths(questions$covers) != 1 & is.null(fit$threshold)
+  asked <- questions$role == "asked"
+  questions[c(which(asked), which(!asked & others)), ]
+}
+
+# The answers to the questions that were asked, out of those of the menu.
+asked_answers <- function(parts) {
+  asked <- parts$questions$id[parts$questions$role == "asked"]
+  answers <- parts$answers[parts$answers$contrast %in% asked, ]
+  replace(answers, "contrast", list(factor(answers$contrast, asked)))
 }
 
 report_page <- function(parts, rule, title) {

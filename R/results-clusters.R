@@ -19,10 +19,10 @@
 #' @param k The number of clusters. The default is that, up to 8, with the
 #'   widest mean silhouette, measured to the clusters' centres.
 #' @param by The columns of the design whose combinations form the groups. The
-#'   default is `condition`, with `time` if there is one; or the factors of a
-#'   formula that has no `condition`.
-#' @param contrasts The names of the contrasts in which a spot may have changed.
-#'   The default is all.
+#'   default is every factor of the formula but its subjects, with `time` if
+#'   the design has one.
+#' @param contrasts The names of the contrasts or terms in which a spot may have
+#'   changed. The default is all that were asked.
 #' @return `dige_clusters()` gives a data frame with a row per changed spot:
 #'   `spot`; its `cluster`, numbered from the largest; its profile in log2, a
 #'   column per group; and the other columns of the spot table.
@@ -33,10 +33,12 @@
 #' head(dige_clusters(fit)[1:6])
 #' plot_clusters(fit, k = 4)
 #' @export
-dige_clusters <- function(x, k = NULL, by = NULL, contrasts = NULL, fdr = 0.05,
-                          min_fold = 1) {
-  parts <- parts_with_results(x)
-  found <- spot_clusters(parts, k, by, contrasts, check_rule(fdr, min_fold))
+dige_clusters <- function(x, k = NULL, by = NULL, contrasts = NULL, fdr = NULL,
+                          min_fold = NULL) {
+  parts <- parts_of(x, "fit")
+  questions <- chosen_questions(parts$fit, contrasts)
+  answers <- answers_of(parts$fit, rule_of(parts, fdr, min_fold), questions)
+  found <- spot_clusters(parts, answers, k, by)
   table <- data.frame(
     spot = as.character(rownames(found$profiles)), cluster = found$cluster,
     found$profiles, check.names = FALSE, row.names = NULL
@@ -46,14 +48,12 @@ dige_clusters <- function(x, k = NULL, by = NULL, contrasts = NULL, fdr = 0.05,
 
 # The `profiles` of the changed spots, a matrix of spots by groups in order of
 # `cluster`; and the `groups`, a data frame of the design's columns `by`.
-spot_clusters <- function(parts, k = NULL, by = NULL, contrasts = NULL,
-                          rule = check_rule(0.05, 1)) {
+spot_clusters <- function(parts, answers, k = NULL, by = NULL) {
   if (!is.null(k)) check_count(k)
-  results <- chosen_results(parts$results, contrasts)
-  changed <- results[change_calls(results, rule) != 0, ]
+  changed <- answers[answers$significant, ]
   found <- group_profiles(parts$data, by %||% profile_columns(parts$fit))
   profiles <- found$profiles[unique(changed$spot), , drop = FALSE]
-  absent <- rownames(profiles) %in% changed$spot[changed[["bound"]] %in% TRUE]
+  absent <- rownames(profiles) %in% changed$spot[changed$bound]
   cluster <- cluster_shapes(profile_shapes(profiles, absent), k)
   list(
     profiles = profiles[order(cluster), , drop = FALSE],
@@ -61,14 +61,20 @@ spot_clusters <- function(parts, k = NULL, by = NULL, contrasts = NULL,
   )
 }
 
+# The columns of the design that profiles are drawn by, with any time last.
 profile_columns <- function(fit) {
-  design <- pData(fit$data)
-  terms <- attr(stats::terms(fit$formula), "term.labels")
-  fixed <- terms[!grepl("|", terms, fixed = TRUE)]
-  used <- all.vars(stats::reformulate(c("1", fixed)))
-  factors <- setdiff(used, names(Filter(is.numeric, design)))
-  if ("condition" %in% used || length(factors) == 0) factors <- "condition"
-  union(factors, names(design)[tolower(names(design)) == "time"])
+  factors <- shown_factors(fit)
+  columns <- names(pData(fit$data))
+  times <- c(time_column(fit), columns[tolower(columns) == "time"])
+  times <- utils::head(times, 1)
+  c(setdiff(factors, times), times)
+}
+
+# The formula's factors, but not those that name individuals.
+shown_factors <- function(fit) {
+  factors <- if (!is.null(fit)) formula_factors(fit)
+  factors <- factors[!named_like(factors, c(subject_words, "pair", "gel"))]
+  if (length(factors) == 0) "condition" else factors
 }
 
 group_profiles <- function(x, by) {

@@ -3,21 +3,22 @@
 #' R's usual questions, for the result of [dige_fit()] or [dige_analyze()].
 #'
 #' * `coef()` gives the log2 fold changes, as a matrix of spots by contrasts.
-#' * `summary()` counts the spots that changed in each contrast.
+#' * `summary()` counts the spots that answer each question.
 #' * `anova()` is [dige_terms()], and `as.data.frame()` is [dige_results()].
 #' * `plot()` is [plot_volcano()].
 #'
 #' @param object,x The result of [dige_fit()] or [dige_analyze()].
-#' @param fdr,min_fold A spot counts as changed at this false discovery rate,
-#'   and from this fold change on. With several contrasts the rate holds over
-#'   them all; see [dige_results()].
+#' @inheritParams dige_results
 #' @param row.names,optional As for [as.data.frame()].
 #' @param ... For `as.data.frame()` and `plot()`, the arguments of
 #'   [dige_results()] and [plot_volcano()]. The others take none.
-#' @return `summary()` gives a data frame with a row per `contrast`: the spots
-#'   `tested`, those `up` and `down`, and how many of those were `absent` from
-#'   one side. If many of them move as one pattern, printing it says so; see
-#'   [dige_results()].
+#' @return `summary()` gives a data frame with a row for each `contrast`, and
+#'   then for each term that was asked (see [dige_terms()]): the spots `tested`,
+#'   those `up` and `down`, how many of those were `absent` from one side, and
+#'   all that are `significant`, as an F-test's have no direction. After
+#'   `within`, it has the shares of the tested spots that are shown to be
+#'   `alike`, shown to `differ` by more than the margin, and `undecided`. If
+#'   many spots move as one pattern, printing it says so; see [dige_results()].
 #' @examples
 #' fit <- dige_fit(dige_normalize(simulate_dige(n_spots = 300)))
 #' summary(fit)
@@ -36,18 +37,14 @@ coef.dige_fit <- function(object, ...) {
 
 #' @rdname dige_fit-methods
 #' @export
-summary.dige_fit <- function(object, fdr = 0.05, min_fold = 1, ...) {
+summary.dige_fit <- function(object, fdr = NULL, min_fold = NULL, ...) {
   check_no_dots(...)
-  parts <- parts_with_results(object)
-  results <- chosen_results(parts$results, NULL)
-  calls <- change_calls(results, check_rule(fdr, min_fold))
-  count <- function(rows) as.vector(table(results$contrast[rows]))
-  counts <- data.frame(
-    contrast = levels(results$contrast), tested = count(!is.na(results$p)),
-    up = count(calls > 0), down = count(calls < 0),
-    absent = count(calls != 0 & is.na(results$se))
-  )
-  patterns <- pattern_sentences(parts$fit, results, calls)
+  parts <- parts_of(object, "fit")
+  rule <- rule_of(parts, fdr, min_fold)
+  answers <- answers_of(parts$fit, rule)
+  inform_if_emptied(parts$fit, answers, chosen_questions(parts$fit), rule)
+  counts <- answer_counts(answers)
+  patterns <- pattern_sentences(parts$fit, answers)
   if (is.null(patterns)) {
     return(counts)
   }
@@ -94,7 +91,9 @@ anova.dige_analysis <- anova.dige_fit
 as.data.frame.dige_analysis <- as.data.frame.dige_fit
 
 #' @export
-print.dige_fit <- function(x, ...) {
+print.dige_fit <- function(x, ...) print_fit(x, rule_of(list(fit = x)))
+
+print_fit <- function(x, rule) {
   listed <- function(items) if (length(items) > 0) toString(items)
   slopes <- unique(stats::na.omit(x$slopes))
   print_summary(
@@ -113,19 +112,48 @@ print.dige_fit <- function(x, ...) {
     `allowed for` = listed(mishap_phrases(x)),
     slopes = listed(sprintf("per unit of %s", slopes))
   )
-  counts <- summary(x)
-  remarks <- c(attr(counts, "patterns"), former_model_advice(x))
-  counts <- as.data.frame(counts)
-  cat(
-    "Changed at a false discovery rate of 5%",
-    if (nrow(counts) > 1) " over all contrasts", ":\n", sep = ""
-  )
-  if (all(counts$absent == 0)) counts$absent <- NULL
-  names(counts) <- sub("absent", "of which absent", names(counts))
-  print(`rownames<-`(counts[-1], counts$contrast))
-  writeLines(strwrap(remarks))
-  if (has_terms(x) && any(grepl(":", x$terms, fixed = TRUE))) {
-    cat("dige_terms() tests each term of the formula, with the interactions.\n")
+  questions <- chosen_questions(x)
+  answers <- answers_of(x, rule)
+  counts <- answer_counts(answers)
+  writeLines(strwrap(paste0(
+    tools::toTitleCase(verdict_word(rule)), " ", rule_in_words(rule),
+    if (nrow(counts) > 1) {
+      paste0(" over all ", if (any(questions$kind == "term")) {
+        "questions"
+      } else {
+        "contrasts"
+      })
+    }, ":"
+  ), 80))
+  print_counts(counts, questions, rule)
+  writeLines(strwrap(c(
+    equivalence_sentences(counts, questions, rule),
+    pattern_sentences(x, answers),
+    emptied_sentences(x, answers, questions, rule), former_model_advice(x)
+  )))
+  aside <- chosen_questions(x, roles = "aside")$name
+  if (any(grepl(":", x$terms, fixed = TRUE)) && length(aside) > 0) {
+    writeLines(strwrap(paste0(
+      "dige_terms() also tests ", in_words(aside, FALSE), "."
+    )))
   }
   invisible(x)
+}
+
+# A label can be long, so the numbers come first.
+print_counts <- function(counts, questions, rule) {
+  shown <- counts[c(
+    "tested", if (!all(questions$directed)) "significant",
+    if (any(questions$directed)) c("up", "down"),
+    if (any(counts$absent > 0)) "absent"
+  )]
+  shown[!questions$directed, intersect(c("up", "down"), names(shown))] <- ""
+  names(shown) <- sub("significant", verdict_word(rule), names(shown)) |>
+    sub(pattern = "absent", replacement = "of which absent")
+  columns <- Map(function(name, values) {
+    format(c(name, values), justify = "right")
+  }, names(shown), shown)
+  titles <- c("", question_titles(questions))
+  lines <- do.call(paste, c("", unname(columns), list(titles, sep = "  ")))
+  writeLines(trimws(lines, "right"))
 }

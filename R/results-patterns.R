@@ -10,12 +10,11 @@ is_told <- function(following, changed) {
   following >= pmax(told_pattern[["share"]] * changed, told_pattern[["spots"]])
 }
 
-# A sentence for each contrast whose changed spots largely move as one. `calls`
-# are those of the rows of `results`.
-pattern_sentences <- function(fit, results, calls) {
-  count <- function(rows) c(table(results$contrast[which(rows)]))
-  changed <- count(calls != 0)
-  following <- count(calls != 0 & results[["follows_factor"]])
+# A sentence for each contrast whose changed spots largely move as one.
+pattern_sentences <- function(fit, answers) {
+  count <- function(rows) c(table(answers$contrast[which(rows)]))
+  changed <- count(abs(answers$call) == 1)
+  following <- count(abs(answers$call) == 1 & answers$follows_factor)
   told <- is_told(following, changed)
   if (!any(told)) {
     return(NULL)

@@ -16,25 +16,28 @@
 #' @inheritParams plot_volcano
 #' @param x The result of [dige_fit()], [dige_permute()] or [dige_analyze()],
 #'   with names from [dige_annotate()].
-#' @return A data frame with a row per protein and contrast, the strongest
-#'   evidence first within each contrast:
-#'   * `protein`, its accession, `protein_name` and `contrast`;
+#' @return A data frame with a row per protein and question, the strongest
+#'   evidence first within each question:
+#'   * `protein`, its accession, `protein_name`, and `contrast`, which names
+#'     the contrast or term;
 #'   * `n_spots`, and how many of them were `tested`, are `shared` with another
 #'     protein, and went `up` and `down`;
 #'   * `opposite`: whether some went up and others down;
 #'   * `log2_fc`, the median over the tested spots, and its signed
 #'     `fold_change`; the spots range from `log2_fc_min` to `log2_fc_max`;
 #'   * `p`, and `fdr` among the proteins of the contrast;
-#'   * `spots`, their ids, and `url`, the protein's page at UniProt or NCBI.
+#'   * `spots`, their ids, and `url`, the protein's page at UniProt or NCBI;
+#'   * `n_significant`, the spots that answer the question. Those of an F-test
+#'     go neither up nor down.
 #' @eval references_to("simes")
 #' @examples
 #' x <- dige_normalize(simulate_dige(n_spots = 200, design = "dye_swap"))
 #' found <- data.frame(spot = featureNames(x), protein = fData(x)$train)
 #' head(dige_proteins(dige_annotate(dige_fit(x), found)), 3)
 #' @export
-dige_proteins <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1) {
-  parts <- parts_with_results(x)
-  rule <- check_rule(fdr, min_fold)
+dige_proteins <- function(x, contrasts = NULL, fdr = NULL, min_fold = NULL) {
+  parts <- parts_of(x, "fit")
+  rule <- rule_of(parts, fdr, min_fold)
   if (!has_proteins(parts$data)) {
     dige_abort(c(
       "No spot of these data has a protein.",
@@ -43,15 +46,14 @@ dige_proteins <- function(x, contrasts = NULL, fdr = 0.05, min_fold = 1) {
   }
   members <- spot_proteins(parts$data)
   members$shared <- members$spot %in% members$spot[duplicated(members$spot)]
-  results <- chosen_results(parts$results, contrasts)
-  results$call <- change_calls(results, rule)
-  tables <- lapply(split(results, results$contrast), protein_table, members)
+  answers <- answers_of(parts$fit, rule, chosen_questions(parts$fit, contrasts))
+  tables <- lapply(split(answers, answers$contrast), protein_table, members)
   as.data.frame(data.table::rbindlist(tables))
 }
 
-# The rows of dige_proteins() for the `results` of one contrast.
-protein_table <- function(results, members) {
-  spots <- results[match(members$spot, results$spot), c("log2_fc", "p", "call")]
+# The rows of dige_proteins() for the answers to one question.
+protein_table <- function(answers, members) {
+  spots <- answers[match(members$spot, answers$spot), ]
   protein <- in_order(members$protein)
   count <- function(counts) tabulate(protein[counts], nlevels(protein))
   over_tested <- function(values, summary) {
@@ -60,12 +62,12 @@ protein_table <- function(results, members) {
   }
   log2_fc <- over_tested(spots$log2_fc, stats::median)
   p <- over_tested(spots$p, function(p) min(stats::p.adjust(p, "BH")))
-  up <- count(spots$call > 0)
-  down <- count(spots$call < 0)
+  up <- count(spots$call == 1)
+  down <- count(spots$call == -1)
   data.frame(
     protein = levels(protein),
     protein_name = members$name[!duplicated(protein)],
-    contrast = as.character(results$contrast[1]),
+    contrast = as.character(answers$contrast[1]),
     n_spots = count(TRUE), tested = count(!is.na(spots$p)),
     shared = count(members$shared), up, down, opposite = up > 0 & down > 0,
     log2_fc, fold_change = signed_ratio(log2_fc),
@@ -73,6 +75,6 @@ protein_table <- function(results, members) {
     log2_fc_max = over_tested(spots$log2_fc, max),
     p, fdr = stats::p.adjust(p, "BH"),
     spots = as.vector(tapply(members$spot, protein, paste, collapse = "; ")),
-    url = accession_url(levels(protein))
+    url = accession_url(levels(protein)), n_significant = count(spots$significant)
   )[order(p), ]
 }

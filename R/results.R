@@ -2,13 +2,18 @@
 #'
 #' Gives each spot's fold change and its test, in every contrast.
 #'
-#' @section Several contrasts:
-#' `fdr` holds within one contrast. Merging several such lists gives more false
-#' discoveries than any one has. So the summary, the plots, the report and the
-#' pick list go by `fdr_overall`. Each spot is first screened on all its
-#' contrasts together, by Simes' rule, and Benjamini and Hochberg's rate is
-#' taken over the spots. `fdr_overall` is the larger of that rate and `fdr`.
-#' With one contrast, the two columns are the same.
+#' @section The verdict:
+#' `significant` says whether a spot answers the question. The summary, the
+#' plots, the report and the pick list all follow it. It is `TRUE` if
+#' `fdr_overall` is at most `fdr`, and the change passes any `min_fold`. After
+#' `within`, it means that the spot is shown to be alike.
+#'
+#' The column `fdr` holds within one contrast. Merging several such lists gives
+#' more false discoveries than any one has. So each spot is first screened on
+#' all the questions together, by Simes' rule, and Benjamini and Hochberg's rate
+#' is taken over the spots. `fdr_overall` is the larger of that rate and `fdr`.
+#' With one question, the two columns are the same. In the default model, the
+#' questions include the terms that [dige_terms()] says were asked.
 #'
 #' @section How much of a list is one finding:
 #' Samples differ in patterns: sets of spots that rise and fall together, even
@@ -25,6 +30,12 @@
 #'
 #' @param x The result of [dige_fit()], [dige_permute()] or [dige_analyze()].
 #' @param level The confidence level of the intervals.
+#' @param fdr,min_fold A spot is `significant` if its false discovery rate is at
+#'   most `fdr`, and its fold change, up or down, is at least `min_fold`. The
+#'   defaults are those that [dige_analyze()] was given, or else 0.05 and 1.
+#'   `min_fold` only filters the estimates; to test a fold change, see `beyond`
+#'   in [dige_fit()]. For a slope it is per unit, and a spot that is absent from
+#'   one side always passes it.
 #' @return A data frame with one row per spot and contrast, in the order of the
 #'   spots within each contrast:
 #'   * `spot`, `contrast`;
@@ -39,7 +50,7 @@
 #'     a ratio of counts can exceed 1;
 #'   * `note`, which says why a spot with NA results was not tested, or that it
 #'     is `"only in"` one side;
-#'   * `fdr_overall`, the rate over all contrasts;
+#'   * `fdr_overall`, the rate over all questions;
 #'   * `bound`: `TRUE` for a spot that is absent from one side. Its fold change
 #'     is then the least that this implies, and has no interval, `se` or `t`.
 #'     Many spots are absent by chance, so check the `fdr` first;
@@ -52,6 +63,14 @@
 #'   * `follows_factor`: `TRUE` if the spot's change is no more than its share
 #'     in a pattern of many spots; see below. NA for an absent spot, and in the
 #'     models other than the default;
+#'   * `significant`, the verdict;
+#'   * `question`: the contrast in the design's words, and what "up" means;
+#'   * after `within`, `differs`: the change is shown to be beyond the margin;
+#'   * if there is a slope, `log2_fc_range` and `fold_change_range`, the change
+#'     from the number's least value to its greatest; and `partial_r`, the
+#'     spot's correlation with the number once least squares has taken out the
+#'     formula's other terms, and any dyes, gels and subjects within which the
+#'     number varies;
 #'   * the other columns of the spot table.
 #' @eval references_to("benjamini", "simes")
 #' @examples
@@ -59,35 +78,57 @@
 #' results <- dige_results(dige_fit(x, contrasts = c(MvC = "Mptp - Ctl")))
 #' head(results[order(results$p), 1:12])
 #' @export
-dige_results <- function(x, level = 0.95) {
+dige_results <- function(x, level = 0.95, fdr = NULL, min_fold = NULL) {
   parts <- parts_of(x, "fit")
   fit <- parts$fit
   check_number(level, min = 0, max = 1)
+  rule <- rule_of(parts, fdr, min_fold)
+  questions <- chosen_questions(fit)[seq_len(ncol(fit$p)), ]
+  answers <- answers_of(fit, rule, questions)
   spot <- c(row(fit$lods))
+  contrast <- c(col(fit$lods))
   dfs <- unique(c(fit$df))
   margin <- stats::qt((1 + level) / 2, dfs)[match(fit$df, dfs)] * fit$se
   columns <- list(
-    spot = rownames(fit$lods)[spot],
-    contrast = colnames(fit$lods)[col(fit$lods)],
+    spot = answers$spot, contrast = questions$name[contrast],
     log2_fc = fit$log2_fc,
     ci_low = fit$log2_fc - margin, ci_high = fit$log2_fc + margin,
     fold_change = signed_ratio(fit$log2_fc),
-    se = fit$se, t = fit$t, df = fit$df, p = fit$p, fdr = fdr_of(fit),
+    se = fit$se, t = fit$t, df = fit$df, p = fit$p, fdr = answers$fdr,
     lods = fit$lods, n_gels = gels_with_sample(fit$data)[spot],
-    fdr_star = parts$permutation$fdr_star, note = fit$note
+    fdr_star = if (is.null(fit$threshold)) parts$permutation$fdr_star,
+    note = fit$note
   )
   columns <- lapply(columns[lengths(columns) > 0], as.vector)
-  # A fit that was stored without these columns gives the table that it gave.
+  # A fit that was stored without these columns gives the table that it gave,
+  # unless it is given thresholds.
   if (!is.null(fit$bound)) {
-    slopes <- fit$slopes[col(fit$lods)]
+    slopes <- fit$slopes[contrast]
     columns <- c(
-      columns, list(fdr_overall = overall_fdr(columns), bound = c(fit$bound)),
-      side_summaries(fit),
+      columns, answers[c("fdr_overall", "bound")], side_summaries(fit),
       list(unit = replace(paste("per unit of", slopes), is.na(slopes), NA))
     )
   }
   columns$follows_factor <- c(fit[["follows_factor"]])
+  if (!is.null(fit$questions %||% fdr %||% min_fold)) {
+    columns$significant <- answers$significant
+    columns$question <- question_titles(questions)[contrast]
+    columns$differs <- answers$differs
+    inform_if_emptied(fit, answers, questions, rule)
+  }
+  if (!is.null(fit$partial_r)) {
+    columns$log2_fc_range <- c(fit$log2_fc) * fit$span[contrast]
+    columns$fold_change_range <- signed_ratio(columns$log2_fc_range)
+    columns$partial_r <- c(fit$partial_r)
+  }
   with_user_columns(columns, lapply(fData(fit$data), `[`, spot))
+}
+
+as_analysis <- function(parts) structure(parts, class = "dige_analysis")
+
+# The table that an analysis holds, or else a new one.
+results_of <- function(parts) {
+  parts[["results"]] %||% suppressMessages(dige_results(as_analysis(parts)))
 }
 
 gels_with_sample <- function(x) {
@@ -109,19 +150,4 @@ side_summaries <- function(fit) {
   }
   c(on_side(1), on_side(2)) |>
     stats::setNames(c("mean_1", "n_1", "mean_2", "n_2"))
-}
-
-# For each row of results, the rate at which it is called once spots are
-# screened on all their contrasts.
-overall_fdr <- function(results) {
-  tested <- which(!is.na(results$p))
-  spot <- match(results$spot, results$spot)[tested]
-  rising <- order(spot, results$p[tested])
-  tested <- tested[rising]
-  spot <- spot[rising]
-  sizes <- rle(spot)$lengths
-  simes <- results$p[tested] * rep(sizes, sizes) / sequence(sizes)
-  least <- simes[order(spot, simes)][cumsum(sizes) - sizes + 1]
-  screened <- rep(stats::p.adjust(least, "BH"), sizes)
-  replace(results$fdr, tested, pmax(results$fdr[tested], screened))
 }

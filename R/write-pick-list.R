@@ -1,7 +1,8 @@
 #' The changed spots, for the spot cutter
 #'
-#' Lists each spot that changed once, with its position, the strongest evidence
-#' first, as a table or in the format of a picking robot.
+#' Lists each spot that is `significant` in a contrast, or in a term that was
+#' asked (see [dige_terms()]), once. Spots come with their positions, the
+#' strongest evidence first, as a table or in the format of a picking robot.
 #'
 #' No two gels run alike, so positions hold only for the gel on which they were
 #' measured. If each image has its own, name the `gel` to cut: their mean over
@@ -25,7 +26,8 @@
 #'   [dige_fit()].
 #' @param file A file to write the list to: `.csv` or `.xlsx`, as by
 #'   [write_dige()], or `.txt` for the robot.
-#' @param contrasts The names of the contrasts to pick from. The default is all.
+#' @param contrasts The names of the contrasts or terms to pick from. The
+#'   default is all that were asked.
 #' @param gel The gel to cut, if the spots have positions of their own on each
 #'   image. A spot that was not found on that gel then has no position. The
 #'   default is the master positions.
@@ -35,10 +37,12 @@
 #' @param pixel For the robot, the units of position in one pixel of the scan.
 #' @return A data frame, invisibly if it is written to `file`, with a row per
 #'   spot: the running number `pick`, `spot`, `x` and `y` (NA if unknown); the
-#'   `contrast` with the smallest p-value among those in which the spot changed,
-#'   with its `fold_change`, `p` and `fdr`; `changed_in`, which names them all;
-#'   `only_in`, the side that has a spot which the other lacks, whose fold
-#'   change is then a bound; and the other columns of the spot table.
+#'   `contrast` or term with the smallest p-value among those that the spot
+#'   answers, with its `fold_change`, `p` and `fdr`; `changed_in`, which names
+#'   them all; `only_in`, the side that has a spot which the other lacks, whose
+#'   fold change is then a bound; `question`, which says `contrast` in the
+#'   design's words; and the other columns of the spot table. An F-test's fold
+#'   change is its largest difference.
 #' @examples
 #' x <- dige_normalize(simulate_dige(300, "dye_swap"))
 #' fit <- dige_fit(x)
@@ -49,10 +53,10 @@
 #' dige_pick_list(fit, file, markers = markers, pixel = 1)
 #' writeLines(readLines(file, 5))
 #' @export
-dige_pick_list <- function(analysis, file = NULL, fdr = 0.05, min_fold = 1,
+dige_pick_list <- function(analysis, file = NULL, fdr = NULL, min_fold = NULL,
                            contrasts = NULL, gel = NULL, overwrite = FALSE,
                            markers = NULL, pixel = NULL) {
-  parts <- parts_with_results(analysis)
+  parts <- parts_of(analysis, "fit")
   check_flag(overwrite)
   for_robot <- !is.null(file) && grepl("[.]txt$", tolower(check_string(file)))
   if (!for_robot && !is.null(markers %||% pixel)) {
@@ -62,10 +66,15 @@ dige_pick_list <- function(analysis, file = NULL, fdr = 0.05, min_fold = 1,
     )
   }
   if (for_robot) need_positions(parts$data, "The robot's format", "a CSV file")
-  rows <- chosen_results(parts$results, contrasts)
-  rows <- rows[change_calls(rows, check_rule(fdr, min_fold)) != 0, ]
-  rows$contrast <- as.character(rows$contrast)
+  rule <- rule_of(parts, fdr, min_fold)
+  questions <- chosen_questions(parts$fit, contrasts)
+  rows <- answers_of(parts$fit, rule, questions)
+  inform_if_emptied(parts$fit, rows, questions, rule)
+  rows <- rows[rows$significant, ]
   rows <- rows[order(rows$p), ]
+  rows$question <- question_titles(questions)[rows$contrast]
+  rows$contrast <- questions$name[rows$contrast]
+  rows$fold_change <- as.double(signed_ratio(rows$log2_fc))
   best <- rows[!duplicated(rows$spot), ]
   spots <- match(best$spot, rownames(parts$data))
   changed_in <- split(rows$contrast, factor(rows$spot, best$spot))
@@ -75,7 +84,7 @@ dige_pick_list <- function(analysis, file = NULL, fdr = 0.05, min_fold = 1,
     best[c("contrast", "fold_change", "p", "fdr")],
     list(
       changed_in = unname(vapply(changed_in, paste, "", collapse = "; ")),
-      only_in = present_side(best$note)
+      only_in = present_side(best$note), question = best$question
     )
   )
   details <- lapply(spot_details(parts$data), `[`, spots)

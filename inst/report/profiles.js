@@ -10,21 +10,34 @@ function drawProfile() {
       ({ image, value: abundance(spot, k), speck: isSpeck(spot, image) }))
     .filter(({ value }) => known(value));
   byId("profile-name").textContent = `Spot ${spotName(spot)}`;
+  byId("profile-question").textContent = state.comparison.label;
   byId("profile-result").textContent = describeSpot(spot);
+  byId("profile-others").textContent = otherAnswers(spot);
   const { axis } = state.comparison;
   const frame = (options) => chart(host, {
     y: extent(points.map(({ value }) => value), 0.1), height: FIGURE_HEIGHT,
     yLabel: data.abundance.label, ...options,
   });
-  const group = axis?.group ?? data.groups.condition;
+  const group = axis?.group ?? data.cells;
   const plot = axis ? profileAlong(axis, frame, points)
-    : profileByCondition(frame, points);
+    : profileByCell(frame, points);
   for (const point of points) drawSample(plot, point, group);
   if (axis && group.levels.length > 1) legend(host, group);
   if (points.some(({ speck }) => speck)) {
     html(host, "p", { class: "hint" },
       "A ringed value is probably a speck or a wrong match. Lines ignore it.");
   }
+}
+
+// A profile may be striking for another question than the one chosen.
+function otherAnswers(spot) {
+  const labels = data.comparisons
+    .filter((other) => other !== state.comparison && other.asked && other.call[spot])
+    .map(({ label }) => label);
+  if (labels.length === 0) return "";
+  const more = labels.length > 3 ? `; and ${labels.length - 3} more` : "";
+  return `${callOf(spot) ? "Also" : "But"} ${data.verdict} in: ` +
+    labels.slice(0, 3).join("; ") + more;
 }
 
 function drawSample(plot, { image, value, at, speck }, group) {
@@ -44,13 +57,13 @@ const meanOf = (points, field) => mean(points.map((point) => point[field]));
 
 // This and profileAlong() draw the frame and the means, and set where each of
 // the points is `at`.
-function profileByCondition(frame, points) {
-  const { condition, gel } = data.groups;
+function profileByCell(frame, points) {
+  const { cells } = data, { gel } = data.groups;
   const plot = frame({
-    x: [-0.5, condition.levels.length - 0.5],
-    xTicks: condition.levels.map((level, c) => [c, level]),
+    x: [-0.5, cells.levels.length - 0.5],
+    xTicks: cells.levels.map((level, c) => [c, level]),
   });
-  const groups = pointsIn(points, condition);
+  const groups = pointsIn(points, cells);
   groups.forEach((own, c) => own.forEach((point, k) => {
     point.at = c + (k - (own.length - 1) / 2) * Math.min(0.07, 0.5 / own.length);
   }));

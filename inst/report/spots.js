@@ -2,7 +2,7 @@
 
 const state = { comparison: data.comparisons[0], spot: null };
 const FIGURE_HEIGHT = data.picture ? 260 : 320;
-const CALLS = { "-1": "down", 1: "up" };
+const CALLS = { "-1": "down", 1: "up", 2: "found" };
 const callOf = (i) => CALLS[state.comparison.call[i]];
 const spotColour = (i) => data.colours[callOf(i)] ?? FAINT;
 const fixed = (value) => value.toFixed(2).replace("-", "\u2212");
@@ -10,7 +10,8 @@ const probability = (p) => p === 0 ? "0"
   : p < 0.001 ? p.toExponential(1).replace("-", "\u2212") : p.toPrecision(2);
 // Three figures; or more for a slope, whose change per unit may be tiny.
 function foldText(log2) {
-  const fold = 2 ** Math.abs(log2), sign = log2 < 0 ? "\u2212" : "+";
+  const fold = 2 ** Math.abs(log2);
+  const sign = state.comparison.unsigned ? "" : log2 < 0 ? "\u2212" : "+";
   const figures = state.comparison.unit && fold > 1
     ? clamp(2 - Math.floor(Math.log10(fold - 1)), 3, 10) : 3;
   return sign + (fold < 999 ? fold.toPrecision(figures) : +fold.toPrecision(3));
@@ -33,12 +34,20 @@ function abundance(spot, sample) {
   return code === 0 ? null : (code - 2048) / 100;
 }
 
+const changeName = () =>
+  state.comparison.unsigned ? "Largest fold difference" : "Fold change";
+
 function describeSpot(i) {
-  const { ci_low, fdr, note, unit } = state.comparison;
+  const { ci_low, fdr, fdr_overall, log2_fc, note, unit } = state.comparison;
   if (!known(fdr[i])) return `Not tested. ${note?.[i] ?? ""}`;
-  const detail = known(ci_low[i]) ? intervalText(i) : note?.[i];
-  return ["Fold change", changeText(i), unit, detail && `(${detail})`]
-    .filter(Boolean).join(" ") + `, FDR ${probability(fdr[i])}`;
+  const detail = known(ci_low?.[i]) ? intervalText(i) : note?.[i];
+  const change = known(log2_fc[i]) &&
+    [changeName(), changeText(i), unit, detail && `(${detail})`]
+      .filter(Boolean).join(" ");
+  return [
+    change, `FDR ${probability(fdr[i])}`,
+    fdr_overall?.[i] > fdr[i] && `overall ${probability(fdr_overall[i])}`,
+  ].filter(Boolean).join(", ");
 }
 
 // Without identifications, the spot table's first text may name the protein.
@@ -99,16 +108,17 @@ function makeChoosable(root, spotAt) {
 }
 
 function drawVolcano() {
-  const { log2_fc, p, call, edge } = state.comparison;
+  const { log2_fc, p, call, edge, unsigned } = state.comparison;
   const [side, top] = edge.map((limit) => limit ?? Infinity);
   const evidence = p.map((v) => known(v) ? -Math.log10(Math.max(v, 1e-300)) : v);
   const xs = log2_fc.map((v) => known(v) ? clamp(v, -side, side) : v);
   const ys = evidence.map((v) => known(v) ? Math.min(v, top) : v);
   const reach = Math.max(...extent(xs).map(Math.abs));
-  const x = [-reach, reach], host = byId("volcano");
+  const x = [unsigned ? 0 : -reach, reach], host = byId("volcano");
   const plot = chart(host, {
     x, y: [0, extent([0, 2, ...extent(ys, 0.001)])[1]], height: FIGURE_HEIGHT,
-    xLabel: "log2 fold change", yLabel: "\u2212log10 p",
+    xLabel: unsigned ? "largest log2 difference" : "log2 fold change",
+    yLabel: "\u2212log10 p",
   });
   const lowest = ys.reduce(
     (least, y, i) => call[i] ? Math.min(least, y) : least, Infinity
@@ -142,20 +152,19 @@ function drawHeatmap() {
     return known(v) ? v - centres[row] : null;
   };
   const names = samples.map((k) => data.images.name[data.samples[k]]);
+  const { strips } = data, STRIP = 1.6;
   const plot = chart(host, {
-    x: [0, samples.length], y: [spots.length, -1.6], left: 80,
-    height: 12 * spots.length + 100,
+    x: [0, samples.length], y: [spots.length, -STRIP * strips.of.length],
+    left: 80, height: 12 * (spots.length + STRIP * strips.of.length) + 80,
     xTicks: samples.length * 13 < host.clientWidth - 90
       ? names.map((name, k) => [k + 0.5, name]) : [],
     yTicks: spots.map((i, row) => [row + 0.5, shorten(data.spots.id[i], 10)]),
   });
   plot.root.setAttribute("aria-label", "Heat map");
-  const condition = { ...data.groups.condition, colours: data.marginColours };
-  samples.forEach((k, column) => {
-    const image = data.samples[k];
-    plot.box(column, column + 1, -0.4, -1.6,
-      condition.colours[condition.of[image]]).tip = describeImage(image);
-  });
+  strips.of.forEach((of, row) => samples.forEach((k, column) => {
+    plot.box(column, column + 1, -STRIP * row - 0.4, -STRIP * (row + 1),
+      strips.colours[of[k]]).tip = describeImage(data.samples[k]);
+  }));
   svg(plot.root, "image", {
     href: raster(samples.length, spots.length, value, limit, 200),
     x: plot.X(0), width: plot.X(samples.length) - plot.X(0),
@@ -165,7 +174,7 @@ function drawHeatmap() {
   makeChoosable(plot.root, (event) => spots[Math.floor(
     (pointer(plot.root, event).y - plot.Y(0)) / (plot.Y(1) - plot.Y(0))
   )]);
-  colourKeys(host, condition);
+  colourKeys(host, strips);
   ramp(host, limit, "log2 from the spot's mean; grey is missing");
 }
 

@@ -26,7 +26,7 @@ function tableColumns() {
   return [
     textColumn("spot", "Spot", spots.id),
     !narrow && protein,
-    numberColumn("fold", `Fold change ${comparison.unit ?? ""}`.trim(),
+    numberColumn("fold", `${changeName()} ${comparison.unit ?? ""}`.trim(),
       comparison.log2_fc, (_, i) => changeText(i)),
     chance("p", "p"),
     chance("fdr", "FDR"),
@@ -36,12 +36,13 @@ function tableColumns() {
       rate > 0 ? probability(rate) : `< ${probability(1 / data.permutations)}`),
     numberColumn("ci", `${data.level} interval`, comparison.ci_low,
       (_, i) => intervalText(i)),
+    numberColumn("range", "Fold change over the range",
+      comparison.log2_fc_range, (log2) => foldText(log2)),
+    numberColumn("partial_r", "Partial r", comparison.partial_r, fixed),
     ...(comparison.sides ?? []).map(sideColumn),
     numberColumn("gels", "Gels", comparison.n_gels),
     textColumn("note", "Note", comparison.note),
     textColumn("accession", "Accession", spots.accession, linkAccessions),
-    ...(data.terms ?? []).map(({ name, fdr }, k) =>
-      chance(`term${k}`, `FDR of ${name}`, fdr)),
     numberColumn("cluster", "Cluster", clusterOf),
     numberColumn("x", "x", spots.x),
     numberColumn("y", "y", spots.y),
@@ -172,6 +173,10 @@ function showComparison(k) {
   for (const node of document.querySelectorAll("[data-only]")) {
     node.hidden = Number(node.dataset.only) !== k;
   }
+  for (const card of document.querySelectorAll(".card:has(> [data-only])")) {
+    card.hidden = !card.querySelector(`[data-only="${k}"]`);
+  }
+  byId("question").textContent = state.comparison.title;
   arrangeRows();
   state.spot = view.rows[0] ?? state.spot ?? 0;
 }
@@ -208,8 +213,9 @@ function linkResults() {
     if (known(step)) chooseRow(event, step);
   };
   if (byId("map")) linkMap();
-  const changes = data.comparisons.map((c) => c.call.filter(Boolean).length);
-  showComparison(changes.indexOf(Math.max(...changes)));
+  const found = data.comparisons.filter(({ asked }) => asked)
+    .map(({ call }) => call.filter(Boolean).length);
+  showComparison(found.indexOf(Math.max(...found)));
   keepDrawn(drawResults);
 }
 

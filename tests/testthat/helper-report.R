@@ -4,7 +4,7 @@ report_text <- function(...) {
 }
 
 methods_text <- function(x, fdr = 0.05) {
-  sentences <- methods_sentences(parts_of(x), check_rule(fdr, 1))
+  sentences <- methods_sentences(parts_of(x), rule_of(parts_of(x), fdr))
   number_citations(sentences)$text
 }
 

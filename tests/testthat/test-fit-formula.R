@@ -105,8 +105,10 @@ test_that("times are crossed by default, and an empty one costs no spot", {
     deparse(fit$formula), "~condition * factor(day) + (1 | subject)"
   )
   expect_identical(unname(fit$note[1:2]), c("without the interaction", NA))
-  asked <- quiet_fit(x, fit$formula)
-  expect_close(asked$p, replace(fit$p, 1, NA))
+  expect_identical(quiet_fit(x, fit$formula)$p, fit$p)
+  expect_close(quiet_fit(x, fit$formula, "b - a")$p, fit$p)
+  each <- quiet_fit(x, contrasts = ~ condition | day)
+  expect_identical(unname(is.na(each$p[1, ])), c(FALSE, TRUE, FALSE))
   additive <- quiet_fit(x, ~ condition + factor(day) + (1 | subject))
   expect_close(fit$log2_fc[1], additive$log2_fc[1], 0.01)
   expect_error(quiet_fit(x, ~ log(day)), "infinite")

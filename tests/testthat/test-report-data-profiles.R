@@ -12,8 +12,6 @@ test_that("a time course has a line for each group, and a speck is ringed", {
   expect_identical(page$ringed, colnames(x)[2])
   terms <- dige_terms(fit)
   expect_identical(page$terms, unique(terms$term))
-  crossed <- sum(terms$fdr[terms$term == page$terms[3]] <= 0.05, na.rm = TRUE)
-  expect_match(page$summary[1], paste(crossed, "spots? for condition:factor"))
 
   ratios <- values[7, ] - values[7, paste0(x$gel, "_Cy2")]
   for (condition in page$legend) {

@@ -24,8 +24,8 @@ test_that("the workbook holds what the other files do", {
   summary <- sheet("Summary", n_max = 2)
   expect_identical(summary$sheet, c("values (2)", "=D_C"))
   expect_gt(summary$changed[1], 0)
-  calls <- change_calls(analysis$results, check_rule(0.2, 1))
-  expect_equal(sum(summary$up), sum(calls > 0))
+  up <- with(analysis$results, fdr_overall <= 0.2 & log2_fc > 0)
+  expect_equal(sum(summary$up), sum(up, na.rm = TRUE))
   expect_equal(
     as.matrix(sheet("Values")[colnames(analysis$data)]), exprs(analysis$data),
     ignore_attr = TRUE

@@ -38,7 +38,8 @@ test_that("the summary, the report and the workbook tell of the pattern", {
   expect_match(printed(fit), told, fixed = TRUE)
   expect_match(printed(summary(fit)), told, fixed = TRUE)
   expect_match(suppressMessages(report_text(fit)), told, fixed = TRUE)
-  sheet <- summary_sheet(parts_with_results(fit), check_rule(0.05, 1), "b - a")
+  rule <- check_rule(0.05, 1)
+  sheet <- summary_sheet(with_summaries(parts_of(fit), rule), rule, "b - a")
   expect_match(unlist(sheet), told, fixed = TRUE, all = FALSE)
 })
 

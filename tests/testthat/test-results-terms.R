@@ -41,9 +41,9 @@ test_that("terms and default contrasts ignore the order of levels", {
   expect_close(dige_terms(other)$p, terms$p, 1e-5)
   expect_close(other$p[, "genotypeko"], fit$p[, "genotypeko"], 1e-5)
   main <- terms$p[terms$term == "genotype"]
-  averaged <- !is.na(fit$p[, "genotypeko"])
-  expect_close(main[averaged], fit$p[averaged, "genotypeko"], 1e-6)
-  expect_false(averaged[1] || anyNA(main))
+  expect_close(main, fit$p[, "genotypeko"], 1e-6)
+  expect_identical(fit$note[1, "genotypeko"], "without the interaction")
+  expect_false(anyNA(main))
   expect_error(
     dige_terms(quiet_fit(x, model = "images")), class = "dige_error_model"
   )
@@ -64,8 +64,9 @@ test_that("spots are screened over all contrasts by Simes' rule", {
   expect_identical(
     sum(counts$up + counts$down), sum(results$fdr_overall <= 0.05, na.rm = TRUE)
   )
-  one <- chosen_results(results, colnames(fit$p)[5])
-  expect_close(one$fdr_overall, one$fdr)
+  expect_identical(
+    which(results$significant), which(results$fdr_overall <= 0.05)
+  )
 })
 
 test_that("results give each side's mean and count", {
