@@ -40,15 +40,22 @@
 #' Without `formula`, the default model looks at the design, and says what it
 #' chose. If a column such as `subject`, `patient`, `donor`, `animal` or `mouse`
 #' names individuals that gave several samples, it becomes a random effect. If
-#' every condition has replicates at each of several times, in a column such as
-#' `time` or `day`, the times are crossed with the conditions. A spot that has
-#' no value at one time is then compared without the interaction, and its `note`
-#' says so.
+#' every condition has replicates at each level of another column, such as
+#' `time` or `genotype`, that is crossed with the conditions; columns such as
+#' `batch` or `sex` are not. If the conditions are themselves the combinations
+#' of two or three columns, their main effects and interactions are tested
+#' beside the pairs of conditions. [dige_terms()] has those tests.
 #'
-#' A column of text names groups. So do whole numbers in a column such as
-#' `patient`, `batch` or `litter`. Any other number is a slope, whose fold
-#' change is per unit. Write `factor(dose)` for groups, and `I(batch)` for a
-#' slope.
+#' A spot that has no value in some combination has no average over the
+#' interaction. It is then compared without it, and its `note` says so.
+#'
+#' `~ 1` tests log ratios against zero, without a dye effect. If they were
+#' normalised, the median spot counts as zero.
+#'
+#' A column of text names groups, as does a factor, ordered or not. So do whole
+#' numbers in a column such as `patient`, `batch` or `litter`. Any other number
+#' is a slope, whose fold change is per unit. Write `factor(dose)` for groups,
+#' and `I(batch)` for a slope.
 #'
 #' An image of the pooled standard counts as a mixture of the distinct samples,
 #' in equal shares. Its row of the design may leave covariates empty. If it
@@ -56,18 +63,53 @@
 #' covariate is taken to act on the standard too.
 #'
 #' @section Contrasts:
-#' A contrast is a sum of conditions or of the model's coefficients, such as
-#' `"Mptp - Ctl"`, `"(A + B) / 2 - C"` or `"age"`. Write names as they are, even
-#' `15C`, `A-1` or `50%`; backticks settle any doubt. The text is never run as R
-#' code. A condition stands for its mean at the samples' own covariates,
-#' whatever the order of the levels.
+#' A short formula asks for comparisons in the design's words. Asking never
+#' changes the fit.
+#'
+#' | `contrasts` | compares |
+#' |---|---|
+#' | `~ treatment` | each pair of treatments, averaged over the genotypes |
+#' | `~ treatment \| genotype` | the same, within each genotype |
+#' | `~ condition \| time` | the conditions at each time |
+#' | `~ genotype:treatment` | differences of differences |
+#' | `~ dose \| genotype` | the slope on a number, within each genotype |
+#'
+#' Averages give equal weight to the levels of the other factors, and hold other
+#' numbers at their means. A comparison is named as
+#' `drug - saline | genotype = ko`, and a difference of differences as
+#' `drug - saline | genotype = ko vs wt`. Several formulas may be joined by
+#' `c()`. One that needs a combination with no samples is not tested.
+#'
+#' A contrast may also be a sum of conditions or of the model's coefficients,
+#' such as `"Mptp - Ctl"`, `"(A + B) / 2 - C"` or `"age"`. Write names as they
+#' are, even `15C`, `A-1` or `50%`; backticks settle any doubt. The text is
+#' never run as R code. A condition stands for its mean at the samples' own
+#' covariates, whatever the order of the levels.
 #'
 #' If the formula has no `condition`, the default contrasts are its effects,
 #' named as R names coefficients: `genotypeKO` is KO against the first genotype.
 #' The default model averages each main effect over the factors that it
 #' interacts with, so their order does not matter. A coefficient that you name
 #' in `contrasts`, and those of the other models, are R's own: they hold at the
-#' first level of those factors.
+#' first level of those factors. Their labels say which. In the default model,
+#' `~ factor(time) / condition` compares the conditions at each time, and a
+#' factorial with an empty cell gets the comparisons that are left.
+#'
+#' @section Larger or smaller than a fold change:
+#' `beyond = 1.5` tests whether each contrast's change exceeds 1.5-fold, up or
+#' down, as `limma::treat()` does. `min_fold` only filters the estimates, and
+#' so keeps many spots whose true change is smaller.
+#'
+#' `within = 1.25` tests equivalence: whether the change is less than 1.25-fold,
+#' by two one-sided tests. A `significant` spot is then one that is shown to be
+#' alike, and the summary also counts those shown to be beyond the margin. A
+#' spot that fails a test of change has not been shown to be alike.
+#'
+#' Both rest on the whole change, with its `se` and `df`, so hidden factors add
+#' no evidence. They give `p` and the false discovery rates, but `t` and `lods`
+#' remain about any change. For a slope the fold is per unit. A spot that is
+#' absent from one side is never alike, and is beyond the threshold only if its
+#' bound is.
 #'
 #' @section The published models:
 #' `"channels"`, `"direct"` and `"decyder"` are those of Kultima et al. (2006).
@@ -93,9 +135,10 @@
 #' @param x A [DigeSet], usually from [dige_normalize()], or a result that holds
 #'   one.
 #' @param formula A one-sided formula in the columns of the design.
-#' @param contrasts A character vector, whose names label the results, or a
-#'   numeric matrix with a row for each condition or coefficient. The default is
-#'   every pair of conditions, or every coefficient if the formula has none.
+#' @param contrasts A formula, as above; a character vector, whose names label
+#'   the results; or a numeric matrix with a row for each condition or
+#'   coefficient. The default is every pair of conditions, or every coefficient
+#'   if the formula has none, and the terms that [dige_terms()] describes.
 #' @param model `"auto"` checks the design with [dige_check_design()] and fits
 #'   `"robust"`, the default model, or `"channels"` if `correlation` is given.
 #'   `"components"` is the default model without its allowance for mishaps.
@@ -111,11 +154,15 @@
 #'   the others test whichever contrasts a spot can estimate.
 #' @param reference A condition with which to compare each of the others, in
 #'   place of all pairs. If the formula has no `condition`, the level of one of
-#'   its factors that is to come first.
+#'   its factors that is to come first. With a formula as `contrasts`, the level
+#'   with which to compare the others.
+#' @param beyond,within A fold change above 1, to test against in place of no
+#'   change; see above.
 #' @return A `dige_fit`: a list with the `data`, the `model`, its `formula`,
 #'   `design` and `contrasts`, and the matrices `log2_fc`, `se`, `t`, `df`, `p`,
-#'   `lods`, `bound` and `note`, each of spots by contrasts. See also
-#'   [dige_fit-methods]. The default model adds:
+#'   `lods`, `bound` and `note`, each of spots by contrasts. `questions` has
+#'   the `name` and `label` of each contrast and term, and what `up` means. See
+#'   also [dige_fit-methods]. The default model adds:
 #'   * `images`: each image's `weight`, which is 1 for a typical one, and its
 #'     score on each hidden factor;
 #'   * `factors`: each hidden factor's `share` of the variance between images,
@@ -123,16 +170,18 @@
 #'   * `follows_factor`, of spots by contrasts, as in [dige_results()];
 #'   * `converged`, and the number of `rounds` that the fit took;
 #'   * `spread`: 1 for each contrast, as no standard error is widened.
-#' @eval references_to("kultima", "smyth")
+#' @eval references_to("kultima", "mccarthy", "smyth")
 #' @examples
 #' x <- dige_normalize(simulate_dige(n_spots = 300))
 #' dige_fit(x)
 #' dige_fit(x, reference = "Ctl")
 #' dige_fit(x, contrasts = c(MvC = "Mptp - Ctl"), model = "channels")
+#' dige_fit(x, reference = "Ctl", beyond = 1.2)
 #'
 #' # Two groups of three subjects, each sampled at four times.
 #' course <- dige_normalize(simulate_dige(200, "time_course"))
 #' dige_fit(course, ~ condition * factor(time) + (1 | subject))
+#' dige_fit(course, contrasts = ~ condition | time)
 #'
 #' # A column of numbers is a slope: here, the change per unit of time.
 #' dige_fit(course, ~ condition + time + (1 | subject), contrasts = "time")

@@ -48,8 +48,7 @@ chosen_questions <- function(fit, contrasts = NULL, roles = "asked") {
 # is the question's id, as a factor. `significant` is the verdict, and `call`
 # gives it a direction: 1 for up, -1 for down, 2 for an answer that has none,
 # and 0 for no answer. `filtered` marks the spots that only `min_fold` stopped,
-# and under equivalence `differs` those that are beyond the margin. The verdict
-# does not depend on which questions are shown.
+# and under equivalence `differs` those that are beyond the margin.
 answers_of <- function(fit, rule, questions = chosen_questions(fit)) {
   all <- questions_of(fit)
   fit <- with_term_tests(fit, questions$name[questions$kind == "term"])
@@ -62,7 +61,8 @@ answers_of <- function(fit, rule, questions = chosen_questions(fit)) {
   }
   tests <- lapply(stats::setNames(nm = c("log2_fc", "p", "lods")), field)
   tests$fdr <- fdr_of(tests)
-  tests$fdr_overall <- overall_rates(tests$p, all, model_of(fit))
+  rivals <- rival_questions(fit, questions)
+  tests$fdr_overall <- overall_rates(tests$p, all, rivals)
   tests$bound <- field("bound", FALSE)
   passed <- at_most(tests$fdr_overall, rule$fdr)
   # An absent spot's fold change is only a bound, which the real one may exceed.
@@ -76,7 +76,7 @@ answers_of <- function(fit, rule, questions = chosen_questions(fit)) {
   tests$note <- field("note", NA_character_)
   tests$follows_factor <- field("follows_factor")
   if (is_equivalence(fit)) {
-    rates <- overall_rates(field("p_beyond"), all, model_of(fit))
+    rates <- overall_rates(field("p_beyond"), all, rivals)
     tests$differs <- at_most(rates, rule$fdr)
   }
   answers <- data.frame(
@@ -95,12 +95,22 @@ answers_of <- function(fit, rule, questions = chosen_questions(fit)) {
 
 at_most <- function(values, limit) !is.na(values <= limit) & values <= limit
 
+# Which questions a contrast shares its rate with. In the default model that is
+# all that were asked, whichever are `shown`. A model that was chosen by name
+# has only the contrasts that are shown.
+rival_questions <- function(fit, shown) {
+  all <- questions_of(fit)
+  if (isTRUE(model_of(fit)$marginal)) {
+    return(all$role == "asked")
+  }
+  named <- seq_len(nrow(all)) %in% shown$number
+  all$kind == "contrast" & (named | !any(shown$kind == "contrast"))
+}
+
 # Spots by questions: the false discovery rate at which each answer is given.
-overall_rates <- function(p, questions, model) {
+overall_rates <- function(p, questions, rivals) {
   rates <- fdr_of(p = p)
   asked <- questions$role == "asked"
-  # Only the default model lets terms change the rates of its contrasts.
-  rivals <- asked & (questions$kind == "contrast" | isTRUE(model$marginal))
   rates[, rivals] <- pmax(rates[, rivals], screen_rates(p[, rivals]))
   others <- asked & !rivals
   if (any(others)) {

@@ -72,7 +72,7 @@ profile_columns <- function(fit) {
 
 # The formula's factors, but not those that name individuals.
 shown_factors <- function(fit) {
-  factors <- if (!is.null(fit)) formula_factors(fit)
+  factors <- as.character(if (!is.null(fit)) formula_factors(fit))
   factors <- factors[!named_like(factors, c(subject_words, "pair", "gel"))]
   if (length(factors) == 0) "condition" else factors
 }

@@ -13,7 +13,9 @@
 #' all the questions together, by Simes' rule, and Benjamini and Hochberg's rate
 #' is taken over the spots. `fdr_overall` is the larger of that rate and `fdr`.
 #' With one question, the two columns are the same. In the default model, the
-#' questions include the terms that [dige_terms()] says were asked.
+#' questions include the terms that [dige_terms()] says were asked. In the
+#' other models they are the contrasts alone, and a plot or a pick list of some
+#' `contrasts` is screened on just those.
 #'
 #' @section How much of a list is one finding:
 #' Samples differ in patterns: sets of spots that rise and fall together, even
@@ -76,7 +78,8 @@
 #' @examples
 #' x <- dige_normalize(simulate_dige(n_spots = 300))
 #' results <- dige_results(dige_fit(x, contrasts = c(MvC = "Mptp - Ctl")))
-#' head(results[order(results$p), 1:12])
+#' head(results[order(results$p), c(1:6, 10:11)])
+#' table(results$significant)
 #' @export
 dige_results <- function(x, level = 0.95, fdr = NULL, min_fold = NULL) {
   parts <- parts_of(x, "fit")

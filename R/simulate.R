@@ -74,6 +74,9 @@
 #'   at full strength.
 #' @return A [DigeSet] of volumes. `fData()` holds the truth: `changed`, the
 #'   log2 effect `effect_<condition>` of each condition, and the spot's `train`.
+#'   Tables of results carry these along. There, `changed` is what was simulated
+#'   and `significant` is the verdict; the report and the workbook call the
+#'   first `simulated_change`.
 #' @examples
 #' x <- simulate_dige(n_spots = 300, design = "dye_swap")
 #' x
