@@ -159,9 +159,10 @@ weighted_words <- function(weights, name, text, rows) {
 term_words <- function(term, axes, averaged) {
   names <- vapply(axes, `[[`, "", "name")
   compared <- vapply(axes, `[[`, NA, "compared")
+  crossed <- sum(compared) > 1
   if (!any(compared)) compared[] <- TRUE
   plain_words(term, up = NA_character_, label = paste0(
-    if (sum(compared) > 1) "interaction of " else "any difference by ",
+    if (crossed) "interaction of " else "any difference by ",
     in_words(names[compared], FALSE),
     if (!all(compared)) paste(" within", in_words(names[!compared], FALSE)),
     averaged

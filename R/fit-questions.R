@@ -67,11 +67,12 @@ covered_contrasts <- function(plan, fit) {
   if (plan$of_conditions && !is.null(fit$means)) {
     spans$means <- mean_differences(fit)
   }
-  inside <- Reduce(`|`, lapply(spans, function(span) {
-    is_estimable(t(span), fit$contrasts)
-  })) & (fit$estimable %||% TRUE)
-  rank <- qr(fit$contrasts[, inside, drop = FALSE])$rank
-  if (rank >= sum(plan$own)) which(unname(inside))
+  covers <- lapply(spans, function(span) {
+    inside <- is_estimable(t(span), fit$contrasts) & (fit$estimable %||% TRUE)
+    rank <- qr(fit$contrasts[, inside, drop = FALSE])$rank
+    if (rank == qr(span)$rank) which(unname(inside))
+  })
+  Find(Negate(is.null), rev(covers))
 }
 
 mean_differences <- function(fit) {

@@ -2,7 +2,8 @@
 
 is_one_sample <- function(formula) {
   inherits(formula, "formula") && length(formula) == 2 &&
-    identical(split_terms(formula[[2]])$fixed %||% 1, 1)
+    !rlang::is_call(formula[[2]], "|") &&
+    length(all.vars(split_terms(formula[[2]])$fixed)) == 0
 }
 
 # Ratios that are all of one kind need no design.

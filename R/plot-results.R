@@ -85,14 +85,20 @@ called_answers <- function(fit, rule, questions) {
   rows[order(rows$significant), ]
 }
 
-# A panel for each of the questions `ids`, under its title.
+# A panel for each of the questions `ids`, under its title. Among many panels
+# there is room only for a title's first line, in smaller type.
 facet_questions <- function(ids, titles, ncol = NULL) {
   across <- ncol %||% ggplot2::wrap_dims(length(ids))[2]
+  crowded <- length(ids) > 4
+  if (crowded) titles <- sub("\n.*", "", titles)
   titles <- vapply(strsplit(titles, "\n", fixed = TRUE), function(lines) {
-    paste(strwrap(lines, 76 / across), collapse = "\n")
+    paste(strwrap(lines, (if (crowded) 90 else 76) / across), collapse = "\n")
   }, "")
   labeller <- ggplot2::as_labeller(stats::setNames(titles, ids))
-  ggplot2::facet_wrap("contrast", ncol = ncol, labeller = labeller)
+  list(
+    ggplot2::facet_wrap("contrast", ncol = ncol, labeller = labeller),
+    if (crowded) ggplot2::theme(strip.text = ggplot2::element_text(size = 7))
+  )
 }
 
 changed_caption <- function(rule, fit) {

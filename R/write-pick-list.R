@@ -41,8 +41,9 @@
 #'   answers, with its `fold_change`, `p` and `fdr`; `changed_in`, which names
 #'   them all; `only_in`, the side that has a spot which the other lacks, whose
 #'   fold change is then a bound; `question`, which says `contrast` in the
-#'   design's words; and the other columns of the spot table. An F-test's fold
-#'   change is its largest difference.
+#'   design's words; and the other columns of the spot table. An F-test is
+#'   shown only if the spot answers nothing else. Its fold change is its largest
+#'   difference, which has no direction.
 #' @examples
 #' x <- dige_normalize(simulate_dige(300, "dye_swap"))
 #' fit <- dige_fit(x)
@@ -75,7 +76,9 @@ dige_pick_list <- function(analysis, file = NULL, fdr = NULL, min_fold = NULL,
   rows$question <- question_titles(questions)[rows$contrast]
   rows$contrast <- questions$name[rows$contrast]
   rows$fold_change <- as.double(signed_ratio(rows$log2_fc))
-  best <- rows[!duplicated(rows$spot), ]
+  # A change that has a direction says more than an F-test's.
+  best <- rows[order(match(rows$spot, rows$spot), rows$call == 2), ]
+  best <- best[!duplicated(best$spot), ]
   spots <- match(best$spot, rownames(parts$data))
   changed_in <- split(rows$contrast, factor(rows$spot, best$spot))
   picks <- c(

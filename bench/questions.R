@@ -35,7 +35,7 @@ noises <- list(
   "spinal fluid" = real_noise("alzheimer", "control")
 )
 
-two <- data.frame(condition = rep(c("a", "b"), 8))
+two <- data.frame(condition = c("a", "b"), sample = 1:24)
 square <- expand.grid(genotype = c("wt", "ko"), treatment = c("saline", "drug"))
 square <- square[rep(1:4, 4), ]
 square$condition <- paste0(square$genotype, "_", square$treatment)
@@ -75,7 +75,9 @@ questions <- list(
   "a slope" = question(
     data.frame(condition = "a", dose = rep(0:3, 4)), alist(dose / 3), ~dose
   ),
-  "log ratios against zero" = question(two, alist(condition == "b"), ~1),
+  "log ratios against zero" = c(
+    question(two, alist(condition == "b"), ~1), ratios = TRUE
+  ),
   "beyond 1.5-fold" = sized(beyond = 1.5, true = large),
   "min_fold, as that test" = c(sized(true = large), min_fold = 1.5),
   "within 1.25-fold" = sized(
@@ -96,7 +98,7 @@ experiment <- function(question, noise) {
   }))
   exprs(x) <- exprs(x) + planted
   x <- dige_normalize(x)
-  if (dige:::is_one_sample(question$arguments[1][[1]])) {
+  if (isTRUE(question$ratios)) {
     values <- dige:::sample_values(x)$values
     paired <- function(values) {
       side <- x$condition[samples]
@@ -107,7 +109,8 @@ experiment <- function(question, noise) {
     samples <- TRUE
   }
   fit <- do.call(dige_fit, c(list(quote(x)), question$arguments))
-  effects <- qr.solve(fit$design[samples, , drop = FALSE], t(planted[, samples]))
+  design <- fit$design[samples, , drop = FALSE]
+  effects <- qr.solve(design, t(planted[, samples]))
   asked <- dige:::chosen_questions(fit)
   terms <- lapply(fit$term_plans[asked$name[asked$kind == "term"]], \(plan) {
     rowSums(abs(crossprod(effects, plan$coding[, plan$own])))
@@ -115,7 +118,8 @@ experiment <- function(question, noise) {
   true <- question$true(c(crossprod(effects, fit$contrasts), unlist(terms)))
   rule <- dige:::rule_of(list(fit = fit), min_fold = question$min_fold)
   called <- dige:::answers_of(fit, rule)$significant
-  c(false = sum(called & !true) / max(1, sum(called)), found = mean(called[true]))
+  false <- sum(called & !true) / max(1, sum(called))
+  c(false = false, found = mean(called[true]))
 }
 
 noises <- noises[grepl(settings[3], names(noises))]
