@@ -116,7 +116,8 @@ with_term_tests <- function(fit, terms = names(plans_of(fit))) {
     labels <- marginal_labels(problem, list(marginal = plan$coding))
     own <- plan$own[problem$moves]
     test_beside <- function(kept) {
-      problem$labels <- labels[, c(which(kept & !own), which(own)), drop = FALSE]
+      columns <- c(which(kept & !own), which(own))
+      problem$labels <- labels[, columns, drop = FALSE]
       term_test(problem, fit, plan)
     }
     test <- test_beside(TRUE)

@@ -114,7 +114,8 @@ change_scale <- function(levels, rest = faint_colour) {
     dige_colours[c("down", "up")], changed = undirected_colour,
     alike = undirected_colour, "the rest" = rest
   )
-  ggplot2::scale_colour_manual(values = unname(colours[levels]), limits = levels)
+  values <- unname(colours[levels])
+  ggplot2::scale_colour_manual(values = values, limits = levels)
 }
 
 # A named list of spot names, from sets or from the names of a permutation's.

@@ -1,10 +1,7 @@
 # Which spots answer which question. answers_of() alone decides that, and every
-# table, count, list, plot and page reads it:
-#
-#   questions <- chosen_questions(fit, contrasts)
-#   answers <- answers_of(fit, rule_of(parts, fdr, min_fold), questions)
-#
-# R/fit-questions.R says what a question is.
+# table, count, list, plot and page reads it. It takes a rule from rule_of(),
+# and questions from chosen_questions(). R/fit-questions.R says what a question
+# is.
 
 check_rule <- function(fdr, min_fold) {
   list(

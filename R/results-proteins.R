@@ -75,6 +75,7 @@ protein_table <- function(answers, members) {
     log2_fc_max = over_tested(spots$log2_fc, max),
     p, fdr = stats::p.adjust(p, "BH"),
     spots = as.vector(tapply(members$spot, protein, paste, collapse = "; ")),
-    url = accession_url(levels(protein)), n_significant = count(spots$significant)
+    url = accession_url(levels(protein)),
+    n_significant = count(spots$significant)
   )[order(p), ]
 }

@@ -32,7 +32,8 @@ function drawProfile() {
 // A profile may be striking for another question than the one chosen.
 function otherAnswers(spot) {
   const labels = data.comparisons
-    .filter((other) => other !== state.comparison && other.asked && other.call[spot])
+    .filter((other) => other !== state.comparison)
+    .filter(({ asked, call }) => asked && call[spot])
     .map(({ label }) => label);
   if (labels.length === 0) return "";
   const more = labels.length > 3 ? `; and ${labels.length - 3} more` : "";

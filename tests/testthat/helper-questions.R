@@ -4,7 +4,8 @@ crossed_design <- function() {
     genotype = c("wt", "ko"), treatment = c("saline", "low", "high"), n = 1:4,
     stringsAsFactors = FALSE
   )[-c(1, 4), 1:2]
-  design <- design[order(design$treatment != "saline", design$genotype != "wt"), ]
+  first <- order(design$treatment != "saline", design$genotype != "wt")
+  design <- design[first, ]
   design$treatment <- factor(design$treatment, c("saline", "low", "high"))
   design$condition <- paste0(design$genotype, "_", design$treatment)
   design$age <- 20 + (seq_len(nrow(design)) * 7) %% 13
@@ -21,8 +22,6 @@ crossing_set <- function(spots = 12) {
     outer(0.35 * (1:100 <= spots), course) +
       group_effects(design$subject, 0.1, 100)
   })
-  DigeSet(
-    exprs(x), pData(x), stats::runif(100, 500, 900), stats::runif(100, 500, 900),
-    scale = "log2"
-  )
+  at <- matrix(stats::runif(200, 500, 900), 100)
+  DigeSet(exprs(x), pData(x), at[, 1], at[, 2], scale = "log2")
 }

@@ -25,7 +25,7 @@ test_that("the example runs, and equals its steps taken one by one", {
       dige_fit(contrasts = contrasts) |>
       dige_permute(n = 50, sets = sets)
   }) |> suppressMessages() |> suppressWarnings()
-  results <- dige_results(permutation, level = 0.9)
+  results <- dige_results(permutation, level = 0.9, fdr = 0.01)
   expect_identical(analysis$results, results)
 
   expect_setequal(

@@ -63,7 +63,7 @@ test_that("names and labels are in the design's words", {
 })
 
 test_that("a coefficient's label names the comparison that has its weights", {
-  three <- expand.grid(a = c("a1", "a2", "a3"), b = c("b1", "b2", "b3"), n = 1:2)
+  three <- expand.grid(a = paste0("a", 1:3), b = paste0("b", 1:3), n = 1:2)
   three$condition <- "c"
   three <- withr::with_seed(1, designed_set(three, 20, missing = 0))
   for (model in c("robust", "images")) {
@@ -81,7 +81,9 @@ test_that("no question changes the fit", {
   gels <- unbiased(60, "dye_swap", missing = 0)
   gels$batch <- rep(c("may", "june"), each = 9)
   for (model in c("robust", "components")) {
-    fit <- function(...) quiet_fit(gels, ~ condition + batch, model = model, ...)
+    fit <- function(...) {
+      quiet_fit(gels, ~ condition + batch, model = model, ...)
+    }
     usual <- fit()
     expect_identical(usual$within_gels, model == "components")
     both <- suppressWarnings(fit(c("treated - control", "batchjune")))
