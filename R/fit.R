@@ -66,13 +66,11 @@
 #' A short formula asks for comparisons in the design's words. Asking never
 #' changes the fit.
 #'
-#' | `contrasts` | compares |
-#' |---|---|
-#' | `~ treatment` | each pair of treatments, averaged over the genotypes |
-#' | `~ treatment \| genotype` | the same, within each genotype |
-#' | `~ condition \| time` | the conditions at each time |
-#' | `~ genotype:treatment` | differences of differences |
-#' | `~ dose \| genotype` | the slope on a number, within each genotype |
+#' * `~ treatment`: each pair of treatments, averaged over the genotypes
+#' * `~ treatment | genotype`: the same, within each genotype
+#' * `~ condition | time`: the conditions at each time
+#' * `~ genotype:treatment`: differences of differences
+#' * `~ dose | genotype`: the slope on a number, within each genotype
 #'
 #' Averages give equal weight to the levels of the other factors, and hold other
 #' numbers at their means. A comparison is named as
