@@ -74,7 +74,7 @@
 #' their gel, and every effect of the formula can be estimated within gels:
 #' through a standard on each, or with 85% of its information. Otherwise they
 #' are random. `fit$within_gels` says which. For `"components"`, only the
-#' conditions need be, and any contrast that fixed gels would take up.
+#' conditions need be.
 #'
 #' Sources that the design cannot tell apart are merged. Two gels cannot tell
 #' the dyes' variance from the samples': `"robust"` gives it to the samples, and
