@@ -112,9 +112,10 @@ robust_splits <- function(grid, problem) {
   cbind(splits, factor = ordinary * loading, small = ordinary * small)
 }
 
-# The problem with labels that depend neither on the contrasts nor on the coding
-# of the formula: for each term, orthogonal columns whose coefficients are as
-# large as the difference of two equal groups. `terms` numbers their terms.
+# The problem with labels that do not depend on the contrasts, and `bases` that
+# do not depend on the formula's coding either: for each term, orthogonal
+# columns whose coefficients are as large as the difference of two equal groups.
+# `terms` numbers their terms.
 with_term_bases <- function(problem, fit) {
   standard <- is_standard(fit$data)
   labelled <- label_columns(fit)
@@ -139,7 +140,9 @@ with_term_bases <- function(problem, fit) {
   problem[c("nuisance", "sources")] <- nuisance_columns(
     list(fixed = fixed, dye = dyes)
   )
-  problem$labels <- do.call(cbind, bases)
+  # The kernel needs a column, even if the formula has none.
+  problem$labels <- cbind(0, fit$design[, labelled, drop = FALSE])
+  problem$bases <- do.call(cbind, bases)
   problem$terms <- rep(seq_along(bases), vapply(bases, ncol, 0L))
   problem
 }
@@ -164,7 +167,7 @@ first_directions <- function(problem) {
     problem$nuisance[, problem$sources == "fixed", drop = FALSE],
     if (problem$within_gels) dummies(problem$gel)
   )
-  others <- cbind(fixed, problem$nuisance, problem$labels)
+  others <- cbind(fixed, problem$nuisance, problem$bases)
   room <- nrow(others) - qr(others)$rank
   # Beside images that are copies, all other variation looks like factors.
   sizes <- colSums(problem$values^2, na.rm = TRUE)

@@ -61,6 +61,13 @@ test_that("two specks in a group of three leave the spot in doubt", {
   expect_lt(max(0, with(dige_outliers(fit), probability[spot == 1])), 0.9)
 })
 
+test_that("a time course with empty cells converges on its true variances", {
+  set.seed(1)
+  fit <- quiet_fit(unbiased(500, "time_course", technical_sd = 0.1))
+  expect_true(fit$converged)
+  expect_close(fit$sd[["technical"]], 0.1, 0.025)
+})
+
 test_that("specks are listed, and cost little power", {
   draw <- function(...) withr::with_seed(3, unbiased(600, "dye_swap", ...))
   clean <- draw()

@@ -36,6 +36,7 @@ fn problem<'a>(problem: &'a List, plain: &'a List, loaded: &'a List) -> Result<P
     Ok(Problem {
         values: problem.matrix("values")?,
         layout: layout(&problem)?,
+        bases: problem.matrix("bases")?,
         dyes_show: problem.number("dyes_show")? > 0.0,
         grid: grid(plain)?,
         loaded_grid: grid(loaded)?,

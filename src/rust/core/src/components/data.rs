@@ -4,7 +4,7 @@ use ndarray::{Array2, ArrayView2, ShapeBuilder};
 use rayon::prelude::*;
 
 use super::equations::{Equations, Work, packs};
-use super::layout::{Effect, Layout, Recipe};
+use super::layout::{Layout, Recipe};
 use super::split::Splits;
 use crate::Result;
 use crate::error::{check_finite, check_len};
@@ -98,7 +98,7 @@ impl<'a> Data<'a> {
     /// # Errors
     /// If the working memory cannot be had.
     pub fn evidence(mut self) -> Result<[Array2<f64>; 3]> {
-        self.layout.fix_labels(Effect::Fixed);
+        self.layout.fix_labels();
         let splits = self.splits.len();
         self.tabulate([splits, splits, 1], packs(&self.layout), |first, out| {
             vectorized!(|simd| self.weigh_splits(simd, first, out));

@@ -1,7 +1,7 @@
 //! Which images share a gel, a dye or a sample, and how labels enter the normal
 //! equations.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::ArrayView2;
 
 use super::blocks::{Block, Blocks};
 use crate::error::{check_finite, check_len};
@@ -108,16 +108,6 @@ impl Layout {
         self.floors.len() - self.effects.len()
     }
 
-    /// The labels, as images by columns.
-    pub(super) fn label_matrix(&self) -> Array2<f64> {
-        let mut matrix = Array2::zeros((self.images(), self.label_columns()));
-        for (image, row) in self.labels.iter().enumerate() {
-            row.iter()
-                .for_each(|&(column, x)| matrix[[image, column]] = x);
-        }
-        matrix
-    }
-
     /// The number of variances that a split must have.
     pub(super) fn sources(&self) -> usize {
         let needed = |effect: &Effect| match effect {
@@ -144,13 +134,13 @@ impl Layout {
         self.floors.splice(first..first, floors_of(columns));
     }
 
-    /// Makes the labels the last nuisance columns, for fits that never move them.
-    pub(super) fn fix_labels(&mut self, effect: Effect) {
+    /// Makes the labels the last fixed effects, for fits that never move them.
+    pub(super) fn fix_labels(&mut self) {
         let first = self.effects.len();
         for (row, labels) in self.nuisance.iter_mut().zip(&mut self.labels) {
             row.extend(labels.drain(..).map(|(column, x)| (first + column, x)));
         }
-        self.effects.resize(self.floors.len(), effect);
+        self.effects.resize(self.floors.len(), Effect::Fixed);
     }
 
     /// The labels when, in each arrangement, image `i` takes those of `relabelling[i]`.

@@ -20,8 +20,8 @@ pub struct Check<S: Simd> {
     pub precision: Lanes<S>,
 }
 
-/// The fit of eight spots under one split. The layout's labels must be among its
-/// nuisance columns; see [`Layout::fix_labels`].
+/// The fit of eight spots under one split. Only the layout's nuisance columns are
+/// fitted, and not its labels.
 pub struct Projection<'a, S: Simd> {
     simd: S,
     layout: &'a Layout,

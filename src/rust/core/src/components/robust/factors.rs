@@ -57,7 +57,7 @@ impl Factors {
     }
 
     /// The variance that the factors add along some `labels`, whose columns have one length.
-    pub fn along(&self, labels: &Array2<f64>) -> f64 {
+    pub fn along(&self, labels: ArrayView2<f64>) -> f64 {
         labels.t().dot(&self.found()).pow2().sum() / labels.pow2().sum().max(f64::MIN_POSITIVE)
     }
 

@@ -95,8 +95,7 @@ pub struct Fit {
 pub fn fit(problem: &Problem) -> Result<Fit> {
     problem.check()?;
     let (mut state, mut search) = (State::new(problem), Search::new(&problem.grid.family));
-    let (mut before, mut rounds) = (None::<Shares>, 0);
-    let (labels, mut along) = (problem.layout.label_matrix(), 0.0);
+    let (mut before, mut rounds, mut along) = (None::<Shares>, 0, 0.0);
     let converged = loop {
         rounds += 1;
         let layout = state
@@ -116,7 +115,7 @@ pub fn fit(problem: &Problem) -> Result<Fit> {
             shares.after = shares.after * (1.0 - memory) + before.after * memory;
         }
         // The residuals do not show how far the factors lie along the labels.
-        let former = std::mem::replace(&mut along, state.factors.along(&labels).ln_1p());
+        let former = std::mem::replace(&mut along, state.factors.along(problem.bases).ln_1p());
         let aligned = (along - former).abs() < ALIGNMENT_TOLERANCE;
         // A factor needs two rounds to grow from nothing.
         let settled = rounds > FIRST_FACTOR_ROUND + 1 && moved < TOLERANCE && aligned;

@@ -20,8 +20,11 @@ pub struct Grid<'a> {
 pub struct Problem<'a> {
     /// Spots by images.
     pub values: ArrayView2<'a, f64>,
-    /// Its labels are a basis for each term of the formula, and its random columns the dyes.
+    /// Its labels are the formula's own columns, in which rounding cannot hide that a spot
+    /// lacks a group. Its random columns are the dyes.
     pub layout: Layout,
+    /// Images by columns: an orthogonal basis for each term of the formula.
+    pub bases: ArrayView2<'a, f64>,
     /// Whether the residuals show the dyes' variance.
     pub dyes_show: bool,
     /// The priors to choose from.
@@ -34,7 +37,7 @@ pub struct Problem<'a> {
     pub used: &'a [f64],
     /// Which images are alike.
     pub kinds: Kinds,
-    /// Each label column's term, numbered from zero.
+    /// The term of each column of the bases, numbered from zero.
     pub terms: Vec<usize>,
     /// Images by the most factors to fit: independent directions among the residuals.
     pub directions: ArrayView2<'a, f64>,
@@ -60,7 +63,8 @@ impl Problem<'_> {
         check_len("used", spots, self.used.len())?;
         check_len("conditions", images, self.kinds.conditions.len())?;
         check_len("standards", images, self.kinds.standards.len())?;
-        check_len("terms", self.layout.label_columns(), self.terms.len())?;
+        check_len("bases", images, self.bases.nrows())?;
+        check_len("terms", self.bases.ncols(), self.terms.len())?;
         check_len("directions", images, self.directions.nrows())?;
         for Grid { splits, family } in [&self.grid, &self.loaded_grid] {
             check_len(

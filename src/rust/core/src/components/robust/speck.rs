@@ -54,10 +54,16 @@ pub struct Verdict<S: Simd> {
 
 impl<S: Simd> Spot<S> {
     /// `checks` are the value's in each case, and then with changes of any size.
-    /// `extra` is what it has in those fits.
+    /// `extra` is what it has in those fits, and `peers` counts its condition's other values.
     #[inline(always)]
     #[allow(clippy::needless_range_loop, reason = "a closure would not be inlined")]
-    pub fn judge(&self, simd: S, checks: [Check<S>; 3], extra: Lanes<S>) -> Verdict<S> {
+    pub fn judge(
+        &self,
+        simd: S,
+        checks: [Check<S>; 3],
+        extra: Lanes<S>,
+        peers: Lanes<S>,
+    ) -> Verdict<S> {
         let zero = Lanes::splat(simd, 0.0);
         let (added, wide) = (extra * self.ordinary, self.ordinary * SPECK_SIZE);
         let ([mut sound, mut speck, mut sizes], mut top) = ([[zero; 2]; 3], zero + f64::MIN);
@@ -95,7 +101,7 @@ impl<S: Simd> Spot<S> {
             sound[case] = exp(simd, (sound[case] - top).max(-200.0));
             speck[case] = exp(simd, (speck[case] - top).max(-200.0)) * self.odds;
         }
-        sound[0] += (speck[0] + speck[1]) * self.outvoted(simd, checks, added, scale);
+        sound[0] += (speck[0] + speck[1]) * self.outvoted(simd, checks, added, scale, peers);
         let precise = [
             sound[0] * precisions[0][0] + sound[1] * precisions[1][0],
             speck[0] * precisions[0][1] + speck[1] * precisions[1][1],
@@ -128,6 +134,7 @@ impl<S: Simd> Spot<S> {
         checks: [Check<S>; 3],
         added: Lanes<S>,
         scale: Lanes<S>,
+        peers: Lanes<S>,
     ) -> Lanes<S> {
         let [pooled, variance] = miss(checks[0], added);
         let [within, wider] = miss(checks[2], added);
@@ -138,9 +145,11 @@ impl<S: Simd> Spot<S> {
         // in which this is a speck of the usual size.
         let spread = variance * scale + within * within / SPECK_SIZE;
         let fit = (gap * gap / (spread * 2.0) + 1.0).recip();
-        // Each value beyond two must be one more speck, of the same size. Weights blur the
-        // count, so it is rounded, along a ramp.
-        let beyond_two = (share * self.others * 2.0 - 5.0).max(0.0);
+        // Each value beyond two must be one more speck, of the same size. A group may be a
+        // part of its condition. Weights blur its count, so that is rounded, along a ramp.
+        let beyond_two = (share * self.others * 2.0 - 5.0)
+            .min(peers * 2.0 - 4.0)
+            .max(0.0);
         let further = beyond_two * (self.odds / SPECK_SIZE.sqrt()).ln();
         exp(simd, further.max(-200.0)) * fit * fit.sqrt() * (self.odds / CHANGED_SHARE)
     }

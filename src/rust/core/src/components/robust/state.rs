@@ -1,6 +1,6 @@
 //! The parameters as they stand, and one sweep's improvement of them.
 
-use ndarray::{Array2, ArrayView2, Axis, ShapeBuilder};
+use ndarray::{Array1, Array2, ArrayView2, Axis, ShapeBuilder};
 
 use super::factors::Factors;
 use super::images::Multiples;
@@ -105,15 +105,14 @@ impl State {
     ) -> Result<()> {
         let (mut layout, slopes) = self.layout(problem, &self.multiples, Some(self.factors.all()));
         let (first_factor, first_label) = (problem.layout.effects.len(), layout.effects.len());
-        for (column, x) in layout.labels.iter_mut().flatten() {
-            *x *= self.change_sizes[problem.terms[*column]].sqrt();
-        }
-        let labels = layout.label_matrix();
-        layout.fix_labels(Effect::Random(problem.ordinary));
+        let sizes = problem.terms.iter().map(|&term| self.change_sizes[term]);
+        let labels = &problem.bases * &sizes.collect::<Array1<f64>>().sqrt();
+        layout.push(labels.view(), Effect::Random(problem.ordinary));
         let sweep = Sweep {
             data: self.data(problem, layout, splits)?,
             first_label,
             slopes,
+            conditions: &problem.kinds.conditions,
             used: ndarray::aview1(problem.used).insert_axis(Axis(1)),
             scales: scales.view(),
             speck_chance: self.speck_chance,

@@ -23,6 +23,8 @@ pub struct Sweep<'a> {
     pub first_label: usize,
     /// From `Multiples::apply`.
     pub slopes: Vec<f64>,
+    /// Each image's condition, numbered from zero.
+    pub conditions: &'a [usize],
     pub used: ArrayView2<'a, f64>,
     /// The sum of squares and the degrees of freedom of each scale's prior.
     pub scales: ArrayView2<'a, f64>,
@@ -245,11 +247,16 @@ impl Sweep<'_> {
         [working, extra, doubt, probability, misses]: &mut Group<5>,
     ) {
         let mut doubts = Lanes::splat(simd, 0.0);
+        let mut counts = vec![doubts; self.conditions.len()];
+        for (&condition, &seen) in self.conditions.iter().zip(&spots.seen) {
+            counts[condition] += seen;
+        }
         for (image, (&seen, &before)) in spots.seen.iter().zip(&spots.extra).enumerate() {
             let check = fit.check_value(image);
             let unchanged = fit.without(self.first_label, image, check);
             let free = fit.unpenalized(self.first_label, image, check, spot.ordinary);
-            let verdict = spot.judge(simd, [unchanged, check, free], before);
+            let peers = counts[self.conditions[image]] - 1.0;
+            let verdict = spot.judge(simd, [unchanged, check, free], before, peers);
             let halfway = ((before + 1.0) * (verdict.working + 1.0)).sqrt() - 1.0;
             working[image] = (halfway * seen).to_array();
             extra[image] = (verdict.extra * seen).to_array();
