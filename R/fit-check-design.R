@@ -61,6 +61,14 @@ print.dige_findings <- function(x, ...) {
   invisible(x)
 }
 
+# One condition is worth no note if `formula` asks about something else.
+design_findings <- function(x, formula = NULL) {
+  findings <- dige_check_design(x)
+  idle <- findings$kind == "one_condition" & findings$severity == "note" &
+    !is.null(formula) & !"condition" %in% all.vars(formula)
+  findings[!idle, ]
+}
+
 # Signals each finding as a condition whose class ends in its kind.
 raise_findings <- function(findings) {
   signals <- list(error = dige_abort, warning = dige_warn, note = dige_inform)

@@ -8,8 +8,8 @@
 most_held_values <- 12
 
 # The comparisons that `~ a`, `~ a | b` or `~ a:b` asks for: their `weights`, of
-# coefficients by comparisons, and their `words`.
-formula_comparisons <- function(question, rows, reference = NULL) {
+# coefficients by comparisons, and their `words`. The user may give it a `name`.
+formula_comparisons <- function(question, rows, reference, name) {
   parts <- split_question(question, rows)
   read <- bind_comparisons(lapply(parts$compared, function(names) {
     compare_levels(rows, names, parts$within, reference)
@@ -18,6 +18,15 @@ formula_comparisons <- function(question, rows, reference = NULL) {
   names <- read$words$name
   shared <- names %in% names[duplicated(names)]
   read$words$name[shared] <- read$words$label[shared]
+  if (nzchar(name)) {
+    name <- as_utf8(name)
+    read$words$name <- if (length(names) > 1) {
+      paste0(name, ": ", read$words$name)
+    } else {
+      name
+    }
+    read$words$label <- paste0(name, ": ", read$words$label)
+  }
   read
 }
 

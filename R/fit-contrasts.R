@@ -2,8 +2,8 @@
 # such as `15C` or `A-1` need no quoting, and no text is ever evaluated.
 
 # The contrasts' `weights`, of coefficients by contrasts, and their `words`.
-# `rows` comes from design_rows().
-read_contrasts <- function(contrasts, rows, reference, marginal) {
+# `rows` comes from design_rows(). `sized` says that a fold change is tested.
+read_contrasts <- function(contrasts, rows, reference, marginal, sized) {
   questions <- question_formulas(contrasts)
   if (!is.null(contrasts) && is.null(questions) && !is.null(reference)) {
     dige_abort(
@@ -12,9 +12,11 @@ read_contrasts <- function(contrasts, rows, reference, marginal) {
   }
   known <- as_utf8(colnames(rows$symbols))
   read <- if (is.null(contrasts)) {
-    default_contrasts(rows, reference, marginal)
+    default_contrasts(rows, reference, marginal, sized)
   } else if (!is.null(questions)) {
-    bind_comparisons(lapply(questions, formula_comparisons, rows, reference))
+    bind_comparisons(Map(function(question, name) {
+      formula_comparisons(question, rows, reference, name)
+    }, unname(questions), rlang::names2(questions)))
   } else if (is.matrix(contrasts) && is.numeric(contrasts)) {
     named_sums(tabled_contrasts(contrasts, known), rows)
   } else if (is.character(contrasts) && !anyNA(contrasts)) {
@@ -92,7 +94,7 @@ warn_of_unbalanced <- function(weights, design) {
 
 # Every pair of conditions; or, without conditions, every coefficient. With
 # `marginal`, those are averages, and the formula's shape has a say.
-default_contrasts <- function(rows, reference, marginal) {
+default_contrasts <- function(rows, reference, marginal, sized) {
   if (length(rows$conditions) == 0) {
     kept <- rows$terms != "(Intercept)" | length(rows$terms) == 1
     effects <- if (marginal) rows$marginal else rows$symbols
@@ -111,12 +113,13 @@ default_contrasts <- function(rows, reference, marginal) {
     })
     read <- named_sums(pad_contrasts(pairs, rows$symbols), rows)
   }
-  if (marginal) with_simple_effects(read, rows, reference) else read
+  if (marginal) with_simple_effects(read, rows, reference, sized) else read
 }
 
-# `~ time / condition` asks for the conditions at each time. And where an empty
+# `~ time / condition` asks for the conditions at each time. So does a test of a
+# fold change, as courses that cross are alike on average. And where an empty
 # cell leaves no averages, a factor can still be compared within the others.
-with_simple_effects <- function(read, rows, reference) {
+with_simple_effects <- function(read, rows, reference, sized) {
   within_others <- function(column) {
     others <- intersect(crossed_columns(rows, column), factors)
     if (length(others) > 0) {
@@ -130,7 +133,7 @@ with_simple_effects <- function(read, rows, reference) {
   factors <- names(Filter(is.factor, rows$frame))
   nested <- "condition" %in% factors && !"condition" %in% rows$terms &&
     all(term_codes(rows)["condition", ] < 2)
-  if (nested) {
+  if (nested || (sized && "condition" %in% factors)) {
     return(within_others("condition") %||% read)
   }
   if (all(is_estimable(rows$design, read$weights))) {

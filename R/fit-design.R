@@ -3,13 +3,17 @@
 # Gives the `design`, the formula term of each of its columns, the groups of the
 # `random` effects, and `symbols`: what each name that a contrast may use stands
 # for, one column each. `frame` is the samples' model frame, and `samples` has
-# their columns that a question may name.
-design_rows <- function(x, formula, reference = NULL, compared = NULL) {
+# their columns that a question may name. With `trends`, an ordered factor has
+# polynomial coefficients, as in R.
+design_rows <- function(x, formula, reference = NULL, compared = NULL,
+                        trends = FALSE) {
   parts <- split_formula(formula, x)
   variables <- formula_variables(x, parts$fixed)
   used <- names(variables)
+  ordered <- trends & vapply(pData(x)[used], is.ordered, NA)
+  variables[ordered] <- lapply(variables[ordered], as.ordered)
   inner <- if (is.factor(variables[["condition"]])) {
-    condition_columns(distinct_samples(x))
+    condition_columns(distinct_samples(x))[c("twins", "factorial")]
   }
   if (any(inner$factorial %in% used)) inner$factorial <- NULL
   for (name in setdiff(unlist(inner), used)) {

@@ -25,7 +25,7 @@ grouping_columns <- function(samples) {
 
 # The `twins` of `condition`, which are the same groups under another heading,
 # and the two or three columns of the `factorial` whose cells the conditions
-# are, if any.
+# are, if any. Columns that would be one but for an empty cell are `incomplete`.
 condition_columns <- function(samples) {
   count <- length(unique(samples$condition))
   columns <- Filter(function(column) {
@@ -36,11 +36,15 @@ condition_columns <- function(samples) {
   sets <- lapply(intersect(2:3, seq_along(parts)), function(size) {
     utils::combn(parts, size, simplify = FALSE)
   })
+  sets <- Filter(function(set) {
+    sum(table(columns[set]) > 0) == count
+  }, unlist(sets, recursive = FALSE))
   list(
     twins = names(columns)[sizes == count],
-    factorial = Find(function(set) {
-      prod(sizes[set]) == count && all(table(columns[set]) > 0)
-    }, unlist(sets, recursive = FALSE))
+    factorial = Find(function(set) prod(sizes[set]) == count, sets),
+    incomplete = Find(function(set) {
+      prod(sizes[set]) == count + 1 && !any(names_nuisance(set))
+    }, sets)
   )
 }
 

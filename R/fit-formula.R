@@ -35,6 +35,15 @@ default_formula <- function(x) {
       i = "To choose another model, give {.arg formula}."
     ), "formula")
   }
+  incomplete <- condition_columns(samples)$incomplete
+  if (!is.null(incomplete)) {
+    typed <- paste("formula = ~", paste(incomplete, collapse = " * "))
+    dige_inform(c(
+      "One combination of {.field {incomplete}} has no sample, so only the
+       conditions are compared.",
+      i = "For as much of the factorial as is left, give {.code {typed}}."
+    ), "formula", typed = typed)
+  }
   formula
 }
 

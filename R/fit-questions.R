@@ -10,7 +10,8 @@
 #   those that it `covers`, follows their verdicts. Any other term is an
 #   "aside", and is judged alone.
 #
-# `fit$threshold` turns each contrast into a test of a fold change.
+# `fit$threshold` turns each contrast into a test of a fold change, which for
+# a slope is `per` unit of its number.
 
 # The fit with its terms among its questions, and the tests of those that are
 # `asked`. The others are tested when somebody wants them.

@@ -24,8 +24,9 @@ plan_terms <- function(rows) {
       differences = if (length(axes) > 1) level_differences(axes, sum(own))
     )
   }
-  owners <- gsub("(^|:)condition($|:)", "\\1\r\\2", rows$terms) |>
-    sub(pattern = "\r", replacement = rows$called, fixed = TRUE)
+  owners <- vapply(strsplit(rows$terms, ":", fixed = TRUE), function(parts) {
+    paste(replace(parts, parts == "condition", rows$called), collapse = ":")
+  }, "")
   terms <- setdiff(rows$terms[label_columns(rows)], "(Intercept)")
   plans <- lapply(terms, function(term) {
     axes <- term_axes(rows, term)
@@ -138,34 +139,32 @@ contains_term <- function(terms, term) {
   vapply(parts[-1], function(own) all(parts[[1]] %in% own), NA) & terms != term
 }
 
+# All pairs of 25 levels. A term with more is sized by those of its first levels.
+most_differences <- 300
+
 # Tests the last label columns, which are the plan's own, given all the others.
+# Its `log2_fc` is the largest difference that a spot can estimate, and only a
+# lone effect has a sign.
 term_test <- function(problem, fit, plan) {
   size <- sum(plan$own)
-  last <- ncol(problem$labels)
-  problem$contrasts <- diag(last)[, last - size + seq_len(size), drop = FALSE]
+  differences <- plan$differences %||%
+    axis_steps(list(levels = 0:size, compared = TRUE))[-1, , drop = FALSE]
+  kept <- seq_len(min(ncol(differences), most_differences))
+  problem$contrasts <- rbind(
+    matrix(0, ncol(problem$labels) - size, length(kept)),
+    differences[, kept, drop = FALSE]
+  )
   fit$prior$changes <- NULL
   fit$every_contrast <- FALSE
   # One column is tested as a contrast, so that it agrees with the results.
   tests <- components_tests(problem, fit, if (size > 1) size else 0)
-  effects <- tests$estimates[, seq_len(size), drop = FALSE]
+  changes <- tests$estimates[, kept, drop = FALSE]
+  if (size > 1) changes <- abs(changes)
   test <- lapply(Filter(is.matrix, tests), function(all) all[, ncol(all)])
   tested <- test$df1 / test$df1
   data.frame(
     f = (test$estimates / test$se)^2 * tested, df1 = test$df1,
     df2 = test$df * tested, p = test$p, lods = test$lods,
-    log2_fc = largest_difference(effects, plan$differences) * tested
+    log2_fc = c(do.call(pmax, c(asplit(changes, 2), na.rm = TRUE))) * tested
   )
-}
-
-# Among those that a spot can estimate. Only a lone effect has a sign.
-largest_difference <- function(effects, differences) {
-  largest <- function(values) do.call(pmax, c(asplit(values, 2), na.rm = TRUE))
-  if (ncol(effects) == 1) {
-    return(c(effects))
-  }
-  if (is.null(differences)) {
-    return(c(largest(cbind(0, effects)) + largest(cbind(0, -effects))))
-  }
-  sizes <- abs(replace(effects, is.na(effects), 0) %*% differences)
-  c(largest(replace(sizes, is.na(effects) %*% abs(differences) > 0, NA)))
 }

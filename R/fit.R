@@ -29,7 +29,7 @@
 #' * Two or more groups: `~ condition`
 #' * Paired, or repeated measures: `~ condition + (1 | patient)`
 #' * Factorial: `~ genotype * treatment`
-#' * Time course: `~ group * factor(time) + (1 | subject)`
+#' * Time course: `~ condition * factor(time) + (1 | subject)`
 #' * With a covariate: `~ condition + age`
 #' * Animals from litters: `~ condition + (1 | litter)`
 #'
@@ -52,9 +52,10 @@
 #' `~ 1` tests log ratios against zero, without a dye effect. If they were
 #' normalised, the median spot counts as zero.
 #'
-#' A column of text names groups, as does a factor, ordered or not. So do whole
-#' numbers in a column such as `patient`, `batch` or `litter`. Any other number
-#' is a slope, whose fold change is per unit. Write `factor(dose)` for groups,
+#' A column of text names groups, as does a factor. The default model compares
+#' an ordered factor's levels, and the others give R's trends. Whole numbers in
+#' a column such as `patient`, `batch` or `litter` name groups too. Any other
+#' number is a slope, whose fold change is per unit. Write `factor(dose)` for groups,
 #' and `I(batch)` for a slope.
 #'
 #' An image of the pooled standard counts as a mixture of the distinct samples,
@@ -76,7 +77,7 @@
 #' numbers at their means. A comparison is named as
 #' `drug - saline | genotype = ko`, and a difference of differences as
 #' `drug - saline | genotype = ko vs wt`. Several formulas may be joined by
-#' `c()`. One that needs a combination with no samples is not tested.
+#' `c()`, and named. One that needs a combination with no samples is not tested.
 #'
 #' A contrast may also be a sum of conditions or of the model's coefficients,
 #' such as `"Mptp - Ctl"`, `"(A + B) / 2 - C"` or `"age"`. Write names as they
@@ -86,6 +87,7 @@
 #'
 #' If the formula has no `condition`, the default contrasts are its effects,
 #' named as R names coefficients: `genotypeKO` is KO against the first genotype.
+#' All of them are asked, also those of a time or an age.
 #' The default model averages each main effect over the factors that it
 #' interacts with, so their order does not matter. A coefficient that you name
 #' in `contrasts`, and those of the other models, are R's own: they hold at the
@@ -102,6 +104,9 @@
 #' by two one-sided tests. A `significant` spot is then one that is shown to be
 #' alike, and the summary also counts those shown to be beyond the margin. A
 #' spot that fails a test of change has not been shown to be alike.
+#'
+#' If the conditions interact with a factor such as time, the default model
+#' compares them at each of its levels.
 #'
 #' Both rest on the whole change, with its `se` and `df`, so hidden factors add
 #' no evidence. They give `p` and the false discovery rates, but `t` and `lods`
@@ -194,7 +199,7 @@ dige_fit <- function(x, formula = ~condition, contrasts = NULL, model = "auto",
   if (!is.null(correlation)) check_number(correlation, min = -1, max = 1)
   threshold <- check_threshold(beyond, within)
   need_conditions(x, "dige_fit()")
-  if (model == "auto") model <- choose_model(x, correlation)
+  if (model == "auto") model <- choose_model(x, formula, correlation)
   defaults <- models()[[model]]
   if (!is.null(correlation) && !defaults$correlated) {
     dige_abort(
@@ -211,10 +216,13 @@ dige_fit <- function(x, formula = ~condition, contrasts = NULL, model = "auto",
     dye <- dye %||% FALSE
   }
   if (is.null(contrasts) && marginal) formula <- with_intercept(formula, x)
-  rows <- design_rows(x, formula, reference, compared_columns(contrasts))
+  compared <- compared_columns(contrasts)
+  rows <- design_rows(x, formula, reference, compared, trends = !marginal)
   if (chosen) rows$called <- condition_called(x)
   if (!marginal && is.null(question_formulas(contrasts))) rows$factorial <- NULL
-  read <- read_contrasts(contrasts, rows, reference, marginal)
+  read <- read_contrasts(
+    contrasts, rows, reference, marginal, sized = !is.null(threshold)
+  )
   setup <- list(
     data = x, model = model, formula = rows$formula, design = rows$design,
     terms = rows$terms, marginal = rows$marginal,
@@ -228,14 +236,16 @@ dige_fit <- function(x, formula = ~condition, contrasts = NULL, model = "auto",
     )
   )
   fit <- finish_fit(utils::modifyList(setup, defaults$fit(setup)))
-  fit$threshold <- threshold
+  if (!is.null(threshold)) {
+    fit$threshold <- c(threshold, list(per = unique(stats::na.omit(fit$slopes))))
+  }
   with_threshold(fit) |>
     with_slope_sizes(rows) |>
     with_terms(rows, asked = is.null(contrasts))
 }
 
-choose_model <- function(x, correlation) {
-  raise_findings(dige_check_design(x))
+choose_model <- function(x, formula, correlation) {
+  raise_findings(design_findings(x, formula))
   if (seems_unnormalized(x)) {
     dige_inform(c(
       "These images differ in overall level, and have not been normalised.",
@@ -293,7 +303,7 @@ finish_fit <- function(fit) {
       i = "Lower {.arg min_df}, or ask for fewer contrasts or covariates."
     ), "untestable", reasons = reasons)
   }
-  if (any(untested)) {
+  if (length(reasons) > 0) {
     dige_inform("Not tested in every contrast: {reasons}.", "untested")
   }
   structure(c(fit, format_version = format_version), class = "dige_fit")
@@ -302,6 +312,8 @@ finish_fit <- function(fit) {
 # "12 spots (not estimable)", one for each reason.
 untested_reasons <- function(fit) {
   untested <- is.na(fit$lods)
+  # A contrast that no spot can estimate has had a warning of its own.
+  untested[, !(fit$estimable %||% TRUE)] <- FALSE
   spots <- split(row(untested)[untested], fit$note[untested])
   counts <- vapply(spots, function(rows) length(unique(rows)), 0L)
   if (length(counts) > 0) {

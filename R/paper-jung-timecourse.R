@@ -26,7 +26,8 @@
 #'
 #' @param x A [DigeSet].
 #' @param time,group,subject Columns of the design. A subject is one replicate
-#'   of one group, so each group may number its replicates from one.
+#'   of one group, so each group may number its replicates from one. Without a
+#'   column `replicate`, the default is one such as `subject` or `patient`.
 #' @param drop_subjects Whether to test an incomplete spot on those subjects in
 #'   which it has a value at every time. Each group must keep one.
 #' @return A data frame with one row per spot:
@@ -51,7 +52,10 @@ dige_timecourse <- function(x, time = "time", group = "condition",
                             subject = "replicate", drop_subjects = FALSE) {
   check_digeset(x)
   check_flag(drop_subjects)
-  values <- standardized_values(x, "dige_timecourse()")
+  if (missing(subject) && !subject %in% names(pData(x))) {
+    subject <- subject_column(x) %||% subject
+  }
+  values <- standardized_values(with_vendor_values(x), "dige_timecourse()")
   layout <- course_layout(
     x, list(time = time, group = group, subject = subject)
   )

@@ -167,6 +167,9 @@ plot_timecourse <- function(x, spots, time = "time", group = "condition",
   design <- pData(x)
   check_choice(time, names(design))
   check_choice(group, names(design))
+  if (missing(subject) && !subject %in% names(design)) {
+    subject <- subject_column(x)
+  }
   if (!is.null(subject)) check_choice(subject, names(design))
   samples <- sample_values(x, fit)
   rows <- profile_rows(x, samples, spots, fit$outliers)

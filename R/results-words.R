@@ -17,7 +17,10 @@ threshold_in_words <- function(rule) {
   if (!is.null(rule$threshold)) {
     paste0(
       if (is_equivalence(rule)) "within " else "by more than ",
-      as_text(rule$threshold$fold), "-fold"
+      as_text(rule$threshold$fold), "-fold",
+      if (length(rule$threshold$per) > 0) {
+        paste(" for each unit of", in_words(rule$threshold$per, FALSE))
+      }
     )
   }
 }

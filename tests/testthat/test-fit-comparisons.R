@@ -107,6 +107,20 @@ test_that("a nested or an ordered factor compares its levels", {
   expect_identical(quiet_fit(x, ~treatment)$p, plain$p)
   trend <- quiet_fit(x, ~treatment, "treatment.L")
   expect_close(trend$log2_fc, plain$log2_fc[, 2] / sqrt(2))
+  named <- quiet_fit(x, ~treatment, model = "components")
+  expect_identical(colnames(named$p), c("treatment.L", "treatment.Q"))
+})
+
+test_that("questions take the names that they are given", {
+  fit <- quiet_fit(x, ~ genotype * treatment, c(g = ~genotype, t = ~treatment))
+  expect_identical(colnames(fit$p)[1], "g")
+  expect_match(colnames(fit$p)[-1], "^t: .+ - ")
+})
+
+test_that("a factorial that lacks a cell is pointed out", {
+  fewer <- x[, x$condition != "ko_high"]
+  said <- testthat::capture_messages(dige_fit(fewer))
+  expect_match(said, "formula = ~ genotype * treatment", fixed = TRUE, all = FALSE)
 })
 
 test_that("a term can be taken out after a random effect", {

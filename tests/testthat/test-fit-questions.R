@@ -107,3 +107,30 @@ test_that("a slope has its partial correlation and its change over the range", {
   expect_identical(nrow(picks), 0L)
   expect_match(report_text(fit, min_fold = 1.5), "none reaches min_fold")
 })
+
+test_that("courses that cross are not alike", {
+  course <- crossing_set()
+  alike <- dige_results(quiet_fit(course, within = 1.5))
+  expect_identical(levels(factor(alike$contrast))[4], c(
+    "treated - control | time = 4"
+  ))
+  crossing <- alike$spot %in% rownames(course)[1:12]
+  expect_false(any(alike$significant & crossing & grepl("4$", alike$contrast)))
+  picks <- dige_pick_list(quiet_fit(course, beyond = 1.1))
+  expect_gte(sum(picks$spot %in% rownames(course)[1:12]), 10)
+  expect_s3_class(plot_timecourse(course, rownames(course)[1]), "ggplot")
+})
+
+test_that("a term's size needs no value at the first level", {
+  set.seed(2)
+  three <- data.frame(condition = rep(c("a", "b", "c"), 4))
+  x <- designed_set(three, 80, missing = 0)
+  exprs(x)[1, ] <- rep(c(NA, 15, 17), 4) + stats::rnorm(12, sd = 0.01)
+  expect_close(dige_terms(quiet_fit(x))$log2_fc[1], 2, 0.05)
+})
+
+test_that("a threshold on a slope says that it is per unit", {
+  x$age <- c(30, 41, 35, 62, 50, 44, 58, 39, 66, 47)
+  shown <- utils::capture.output(quiet_fit(x, ~age, within = 1.25))
+  expect_match(paste(shown, collapse = " "), "1.25-fold for each unit of age")
+})
