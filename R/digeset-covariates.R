@@ -8,20 +8,33 @@ nuisance_words <- c(
   "gender", "age", "weight", "bmi", "litter", "cage", "id", "note", "comment"
 )
 
-# A sample or a group must not fall in two by how it was typed. Case does tell
-# images apart, and genotypes such as AA, Aa and aa.
+# A sample or a group must not fall in two by how it was typed.
 unify_labels <- function(design) {
-  alleles <- "(?i)^(([a-z])[ /]?\\2 ?)+$"
   for (name in c("sample", covariate_names(design))) {
     labels <- design[[name]]
     if (!is.character(labels) || !is.null(dim(labels))) next
     own <- !is.na(labels) & !marks_standard(as_text(labels))
-    if (!identical(labels[own], design$image[own]) &&
-          !all(grepl(alleles, as_text(labels[own]), perl = TRUE))) {
+    if (!case_matters(design[own, , drop = FALSE], name)) {
       design[[name]] <- unify_spelling(labels, name)
     }
   }
   design
+}
+
+# Case tells apart images, genotypes such as AA, Aa and aa, the samples of
+# different conditions, and the only two levels of a factor.
+case_matters <- function(design, name) {
+  labels <- as_text(design[[name]])
+  merged <- fold_name(labels)
+  if (name == "sample") {
+    conditions <- fold_name(as_text(design[["condition"]] %||% merged))
+    shared <- \(by) sum(duplicated(unique(data.frame(by, conditions))$by))
+    return(identical(labels, design$image) || shared(merged) > shared(labels))
+  }
+  alleles <- grepl("(?i)^(([a-z]+)[ /]?\\2 ?)+$", unique(labels), perl = TRUE)
+  identical(labels, design$image) || sum(alleles) > 1 ||
+    named_like(name, c("genotype", "geno", "allele")) ||
+    (length(unique(merged)) == 1 && !named_like(name, nuisance_words))
 }
 
 # Plots and checks tell the samples apart by `condition`. In a design with none,

@@ -7,14 +7,15 @@ ratios_of_folds <- function(folds) {
 
 # No value lies between -1 and 1, but for zeros that stand for none. Volumes
 # with a background taken off are far larger, a placeholder is one value, and
-# the logarithms of shares are all negative.
+# the logarithms of shares are negative but for a stray value.
 looks_signed <- function(values) {
   if (min(values, 0, na.rm = TRUE) > -1) {
     return(FALSE)
   }
   seen <- values[which(values != 0)]
   length(seen) >= 8 && all(abs(seen) >= 1) && stats::median(abs(seen)) < 64 &&
-    length(unique(seen[seen < 0])) > 1 && length(unique(seen[seen > 0])) > 1
+    length(unique(seen[seen < 0])) > 1 && length(unique(seen[seen > 0])) > 1 &&
+    mean(seen > 0) > 0.02
 }
 
 # Whether to take `values` as signed folds, which `scale` may not have said.

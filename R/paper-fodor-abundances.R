@@ -113,6 +113,14 @@ prediction_limits <- function(ratios, confidence) {
 # others. Its raw volumes still carry each image's load and scanner setting.
 with_vendor_values <- function(x) {
   vendor <- vendor_normalized(x)
+  labelled <- any(x$dye %in% c("Cy3", "Cy5")) && !holds_ratios(x)
+  if (!is.null(vendor) && labelled && !any(is_standard(x))) {
+    dige_warn(c(
+      "No image here is the standard, so these figures compare volumes.
+       DeCyder's are ratios to the standard.",
+      i = "For those, keep the standard's images. They count in no group."
+    ), "vendor")
+  }
   if (is.null(vendor) || isTRUE(all.equal(exprs(x), vendor))) {
     return(x)
   }

@@ -99,6 +99,7 @@ read_text <- function(path, file, encoding) {
   if (is.null(decoded$text)) {
     dige_abort(c(
       "{.file {file}} is neither delimited text nor an Excel workbook.",
+      x = "It has bytes that its encoding does not allow.",
       i = "If it is text, save it as UTF-8, or set {.arg encoding}, as in
            {.code encoding = \"UTF-16LE\"}."
     ), c("file", "encoding"), file = file)

@@ -7,9 +7,10 @@ accession_headings <- c(
   "^(majority)?proteinids?$|^entry$|^gi(no|number)?$"
 )
 protein_name_headings <- c(
-  "^prot(ein)?names?$", "descr|desc$|annotation|annot$",
+  "^prot(ein)?names?$", "description|^protdesc$|annotation",
   "^(identified)?proteins?$|^identi(ty|fication)$|^name$",
-  "^(prot|protein|hit)?title$|^definition$|^fastaheaders?$|^product$",
+  "^(prot|protein|hit|spot|seq)?(title|descr?|annot)$",
+  "^definition$|^fastaheaders?$|^product$",
   "^gene(names?|symbols?)?$"
 )
 
@@ -210,13 +211,20 @@ listed_proteins <- function(table, named) {
 detail_columns <- function(table, used) {
   filled <- colSums(table$cells[table$rows, , drop = FALSE] != "") > 0
   others <- setdiff(which(filled), used)
-  columns <- lapply(others, function(column) {
+  marks <- vapply(others, function(column) {
+    as.character(demanded_mark(marked_cells(table, column)))
+  }, "")
+  # A mass of 58.041 reads either way, unless it is in kDa. A pI of 5,3 beside
+  # it settles that, though programs write 1.2e-05 in any country.
+  in_kda <- grepl("(?i)kda", table$header[others], perl = TRUE)
+  commas <- others[marks %in% ","]
+  columns <- lapply(seq_along(others), function(k) {
+    column <- others[k]
     text <- identification_text(table, column)
-    # A mass of 58.041 reads either way, and a pI of 5,3 beside it settles that.
-    either_way <- is.na(demanded_mark(marked_cells(table, column)))
-    evidence <- if (either_way) others else column
+    evidence <- if (length(commas) > 0) commas else others
+    if (!is.na(marks[k]) || in_kda[k]) evidence <- column
     values <- catch_refusal(
-      column_values(table, column, find_decimal(table, evidence)),
+      column_values(table, column, find_decimal(table, evidence, in_kda[k])),
       function(error) text
     )
     if (is.numeric(values)) values else text

@@ -47,7 +47,8 @@ image_rows <- function(table, label, values) {
     open <- which(!describes & (above | !nzchar(headings)))
     describes[open] <- vapply(rows[open], function(row) {
       groups <- group_labels(table, row, values$column)
-      holds_groups(groups) && (above || !any(looks_numeric(groups)))
+      holds_groups(groups) && !is_title(table, row, label, values$column) &&
+        (above || !any(looks_numeric(groups)))
     }, NA)
     rows[cumall(describes)]
   }
@@ -61,6 +62,16 @@ group_labels <- function(table, row, columns) {
   filled <- nzchar(cells)
   merged <- !any(filled[-1] & filled[-length(filled)])
   if (merged) tidy_labels(spread_headings(table, row)[columns]) else cells
+}
+
+# A few cells far apart, as in "Exported by, John, , , 2020-01-01", look like
+# merged groups. But a title starts in the first column, or has a date, a page
+# number or a colon.
+is_title <- function(table, row, label, columns) {
+  cells <- cells_at(table, row, c(label, columns))[1, ]
+  marks <- "(?i):$|^page\\b|[0-9]{1,4}([-./])[0-9]{1,2}\\1[0-9]{1,4}"
+  mean(nzchar(cells[-1])) <= 1 / 2 &&
+    (nzchar(cells[1]) || any(grepl(marks, cells, perl = TRUE)))
 }
 
 # Unlike titles and units, groups are several, and most images share theirs.
@@ -101,6 +112,8 @@ group_heading <- function(groups, headings, row) {
     "dye"
   } else if (all(grepl("(?i)^gel[ ._#-]*(no[. ]*)?[0-9]+$", groups))) {
     "gel"
+  } else if (all(grepl("(?i)^batch", groups))) {
+    "batch"
   } else {
     "condition"
   }

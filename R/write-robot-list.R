@@ -27,6 +27,8 @@ write_robot_list <- function(picks, file, markers, pixel, overwrite, inputs) {
   }, overwrite, inputs)
 }
 
+marker_names <- c("IR1", "IR2")
+
 # A matrix with the rows IR1 and IR2, and the columns x and y.
 as_markers <- function(markers) {
   if (is.null(markers)) {
@@ -42,6 +44,10 @@ as_markers <- function(markers) {
     by_axis <- setequal(tolower(names(at)), c("x", "y"))
     at <- do.call(if (by_axis) cbind else rbind, at)
   }
+  if (is.data.frame(at)) {
+    named <- Find(function(column) setequal(toupper(column), marker_names), at)
+    if (length(named) == 2) at <- `rownames<-`(as.data.frame(at), named)
+  }
   axes <- match(c("x", "y"), tolower(colnames(at)))
   if (!anyNA(axes)) at <- at[, axes, drop = FALSE]
   if (is.data.frame(at)) at <- as.matrix(at)
@@ -56,7 +62,7 @@ as_markers <- function(markers) {
 # it cuts every spot at its mirror image. Most lists start from the left, but
 # not all do: the order is the user's, and names confirm it.
 in_marker_order <- function(at) {
-  named <- match(c("IR1", "IR2"), toupper(rownames(at)))
+  named <- match(marker_names, toupper(rownames(at)))
   if (!anyNA(named)) {
     return(at[named, ])
   }

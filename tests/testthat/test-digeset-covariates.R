@@ -44,3 +44,16 @@ test_that("a word in a column of numbers is named", {
     condition = "a", patient = c(1:7, "7b"), stage = c("1", "2a", "2b", "3")
   ))
 })
+
+test_that("labels that differ in case stay apart where that is their meaning", {
+  design <- data.frame(
+    condition = rep(c("ctl", "trt"), each = 3),
+    sample = paste0(rep(c("A", "a"), each = 3), 1:3),
+    mice = c("Db/db", "db/db", "+/+"), dwarf = c("Rht", "rht"),
+    locus = c("AA", "Aa", "aa", "unknown", "AA", "aa")
+  )
+  values <- matrix(1:60 + 100, 10, dimnames = list(1:10, paste0("i", 1:6)))
+  design$image <- colnames(values)
+  kept <- pData(DigeSet(values, design))[names(design)]
+  expect_equal(kept, design, ignore_attr = TRUE)
+})

@@ -79,3 +79,11 @@ test_that("a normalisation that was chosen is kept, and that is said", {
     class = "dige_warning_vendor"
   )
 })
+
+test_that("without the standard, the figures are not passed off as DeCyder's", {
+  x <- read_quietly(invented("decyder-bva.csv"))
+  expect_warning(
+    suppressMessages(dige_fold_changes(x[, !is_standard(x)])),
+    "keep the standard", class = "dige_warning_vendor"
+  )
+})

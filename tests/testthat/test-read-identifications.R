@@ -100,3 +100,12 @@ test_that("a mass that reads either way follows the file's decimal mark", {
     expect_identical(numbers(c(6.9, 5.29), sep), c(58.041, 41.737, 6.9, 5.29))
   }
 })
+
+test_that("a mass follows its unit, and a name is not a sample's", {
+  ids <- suppressMessages(read_identifications(saved(c(
+    "Spot;Protein;Sample desc;Mass;MW (kDa);pI;Expect",
+    "s1;Albumin;liver;58.041;58.041;5,3;1.2e-05"
+  )), "s1"))
+  expect_identical(ids$protein_name, "Albumin")
+  expect_equal(c(ids$Mass, ids$`MW (kDa)`), c(58041, 58.041))
+})

@@ -54,12 +54,17 @@ test_that("a row of groups needs no heading, and its cells may be merged", {
   gels <- rep(paste("Gel", 1:4), each = 2)
   x <- read_quietly(saved(rbind(c("", gels), c("", groups), cells)))
   expect_equal(c(x$gel, x$condition), c(gels, groups))
+  batches <- rep(paste("Batch", 1:2), 4)
+  x <- read_quietly(saved(rbind(c("", batches), c("", groups), cells)))
+  expect_equal(c(x$batch, x$condition), c(batches, groups))
 })
 
 test_that("titles, units and totals above the header are no groups", {
   rows <- list(
     c("", "Liver", rep("", 7)), c("", rep("a.u.", 8)), c("", 101:108),
-    c("Exported by", "the lab", "on", "Monday", rep("", 5))
+    c("Exported by", "the lab", "on", "Monday", rep("", 5)),
+    c("Exported by", "John", rep("", 3), "2020-01-01", rep("", 3)),
+    c("", "Liver study", rep("", 3), "page 1", rep("", 3))
   )
   for (row in rows) {
     x <- read_quietly(saved(rbind(row, invented_cells("plain.csv"))))

@@ -63,7 +63,8 @@ test_that("an encoding is guessed, and a message names it", {
   names <- c(
     CP932 = "\u5bfe\u7167\u7fa4\u306e\u809d\u81d3", CP1252 = "fen\u00eatre",
     CP1251 = "\u043a\u043e\u043d\u0442\u0440\u043e\u043b\u044c",
-    CP1252 = "contr\u00f4le", CP1252 = "15\u00b0C", CP1252 = "5 \u00b5M"
+    CP1252 = "contr\u00f4le", CP1252 = "15\u00b0C", CP1252 = "5 \u00b5M",
+    CP1252 = "5\u00b5M or 10\u00b5M", CP1252 = "\u00b5g/\u00b5l"
   )
   for (i in seq_along(names)) {
     lines <- c("spot,note,a", paste(1:20, names[[i]], 100, sep = ","))

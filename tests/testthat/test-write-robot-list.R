@@ -65,3 +65,8 @@ test_that("markers that would mirror the picks draw a warning, unless named", {
   expect_no_warning(as_markers(list(c(910, 50), c(900, 1800))))
   expect_warning(as_markers(list(c(900, 1800), c(910, 50))), "lower one")
 })
+
+test_that("a column of the markers' names orders them", {
+  table <- data.frame(name = c("IR2", "IR1"), x = c(9, 1), y = 5)
+  expect_equal(unname(as_markers(table)[, "x"]), c(1, 9))
+})

@@ -13,9 +13,12 @@ use flate2::bufread::MultiGzDecoder;
 /// The detector is slow, and this many words beyond ASCII tell it all that more would.
 const TELLING_WORDS: usize = 10_000;
 
-/// The detector takes what to expect as a web domain. With none, it reads the `µg` of a
-/// table in English as Japanese.
+/// The detector takes what to expect as a web domain. Lab tables have few words to go by.
 const WESTERN: &[u8] = b"uk";
+
+/// `°`, `±` and `µ`, in all the Windows code pages. They tell nothing of a table's language,
+/// yet `5µM` would pass for Chinese.
+const UNIT_SIGNS: &[u8] = b"\xb0\xb1\xb5";
 
 /// How many bytes `gzip` holds, counted up to `most` without keeping them.
 ///
@@ -54,8 +57,9 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded<'_>> {
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         // A table repeats its words, and each is evidence only once.
         let words = bytes.split_inclusive(|byte| matches!(byte, ..b'0' | b';'));
-        let telling = words.filter(|word| !word.is_ascii()).take(TELLING_WORDS);
-        for word in telling.collect::<BTreeSet<_>>() {
+        let tells = |byte: &u8| !byte.is_ascii() && !UNIT_SIGNS.contains(byte);
+        let telling = words.filter(|word| word.iter().any(tells));
+        for word in telling.take(TELLING_WORDS).collect::<BTreeSet<_>>() {
             detector.feed(word, false);
         }
         detector.guess(Some(WESTERN), Utf8Detection::Deny)
