@@ -10,7 +10,25 @@ split_list <- function(text, separator = ";") {
 
 has_proteins <- function(x) length(split_list(fData(x)[["protein"]])) > 0
 
-# A row for each protein in each spot: `spot`, `protein` and `name`.
+need_proteins <- function(x) {
+  if (!has_proteins(x)) {
+    dige_abort(c(
+      "No spot of these data has a protein.",
+      i = "Add the identifications with {.fn dige_annotate}."
+    ), "identifications")
+  }
+}
+
+# Biobase's description of a column, by which the next dige_annotate() knows
+# what to replace.
+identification_label <- "From the identifications"
+
+is_from_identifications <- function(x) {
+  Biobase::fvarMetadata(x)$labelDescription %in% identification_label
+}
+
+# A row for each protein in each spot: `spot`, `protein`, `name`, and whether
+# the spot is `shared` with another protein.
 spot_proteins <- function(x) {
   proteins <- lapply(fData(x)[["protein"]], split_list)
   names <- lapply(fData(x)[["protein_name"]] %||% proteins, split_list)
@@ -18,17 +36,21 @@ spot_proteins <- function(x) {
   names[unnamed] <- proteins[unnamed]
   data.frame(
     spot = rep(rownames(x)[seq_along(proteins)], lengths(proteins)),
-    protein = as.character(unlist(proteins)), name = as.character(unlist(names))
+    protein = as.character(unlist(proteins)),
+    name = as.character(unlist(names)),
+    shared = rep(lengths(proteins) > 1, lengths(proteins))
   )
 }
 
-# What to call each spot in a figure: its protein's name, less the organism that
-# databases append, or else its id.
+# Proteins' names, less the organism that databases append.
+short_names <- function(names) {
+  sub("(?<=.) +(OS=.*|\\[[A-Z][a-z]+ [a-z][^][]*\\]?)$", "", names, perl = TRUE)
+}
+
+# What to call each spot in a figure: its protein's name, or else its id.
 spot_captions <- function(x) {
   proteins <- spot_proteins(x)
-  names <- sub("(?<=.) +(OS=.*|\\[[A-Z][a-z]+ [a-z][^][]*\\]?)$", "",
-               proteins$name, perl = TRUE)
-  names <- split(names, factor(proteins$spot, rownames(x)))
+  names <- split(short_names(proteins$name), factor(proteins$spot, rownames(x)))
   captions <- vapply(lapply(names, unique), paste, "", collapse = "; ")
   unname(ifelse(nzchar(captions), captions, rownames(x)))
 }

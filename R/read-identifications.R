@@ -207,10 +207,11 @@ listed_proteins <- function(table, named) {
   rows
 }
 
-detail_columns <- function(table, used) {
+detail_columns <- function(table, used, wanted = seq_along(table$header)) {
   filled <- colSums(table$cells[table$rows, , drop = FALSE] != "") > 0
   others <- setdiff(which(filled), used)
-  columns <- lapply(others, function(column) {
+  wanted <- intersect(others, wanted)
+  columns <- lapply(wanted, function(column) {
     text <- identification_text(table, column)
     # A mass of 58.041 reads either way, and a pI of 5,3 beside it settles that.
     either_way <- is.na(demanded_mark(marked_cells(table, column)))
@@ -221,8 +222,8 @@ detail_columns <- function(table, used) {
     )
     if (is.numeric(values)) values else text
   })
-  headings <- table$header[others]
+  headings <- table$header[wanted]
   stats::setNames(
-    columns, ifelse(nzchar(headings), headings, paste0("column_", others))
+    columns, ifelse(nzchar(headings), headings, paste0("column_", wanted))
   )
 }

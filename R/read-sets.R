@@ -7,7 +7,8 @@ set_headings <- c(
 
 # A named list of spot ids, each a character vector without repeats. `spots`,
 # the experiment's ids, tells which is which in a table that does not say.
-read_sets <- function(sets, spots = NULL, encoding = NULL) {
+read_sets <- function(sets, spots = NULL, encoding = NULL,
+                      members = "spot ids") {
   if (rlang::is_string(sets)) {
     sets <- read_sets_file(sets, spots, encoding)
   } else if (is.data.frame(sets)) {
@@ -18,10 +19,8 @@ read_sets <- function(sets, spots = NULL, encoding = NULL) {
       is.null(set) || is.character(set) || is.numeric(set) || is.factor(set)
     }, NA))
   if (!valid || !rlang::is_named(sets)) {
-    refuse_argument(
-      "sets", "a named list of spot ids, a table of sets and spots, or a file",
-      sets
-    )
+    wanted <- paste0("a named list of ", members, ", a table, or a file")
+    refuse_argument("sets", wanted, sets)
   }
   names(sets) <- as_text(names(sets))
   check_names(names(sets), "set")
@@ -115,6 +114,12 @@ gmt_sets <- function(table) {
   stats::setNames(sets, column_text(table, 1L, "set"))
 }
 
+# Whether most of the members of `sets` are not among the `spots`. Those that
+# are may then be so by chance, as Entrez numbers are among numbered spots.
+mostly_unknown <- function(sets, spots) {
+  !isTRUE(mean(unique(unlist(sets, use.names = FALSE)) %in% spots) >= 0.5)
+}
+
 # The row numbers of each set's spots.
 set_members <- function(sets, spots) {
   if (is.null(sets)) {
@@ -123,11 +128,19 @@ set_members <- function(sets, spots) {
   sets <- read_sets(sets, spots)
   listed <- unique(unlist(sets, use.names = FALSE))
   unknown <- setdiff(listed, spots)
-  if (length(unknown) == length(listed)) {
+  if (mostly_unknown(sets, spots)) {
     dige_abort(c(
-      "No member of the sets is a spot of these data.",
-      i = "The sets list {.val {first_few(listed, 3)}}; the spots are
-           {.val {first_few(spots, 3)}}."
+      if (length(unknown) == length(listed)) {
+        "No member of the sets is a spot of these data."
+      } else {
+        "Of the sets' {length(listed)} members, {length(unknown)} are not spots
+         of these data. The rest may match by chance."
+      },
+      i = "The sets list {.val {first_few(unknown, 3)}}; the spots are
+           {.val {first_few(spots, 3)}}.",
+      i = "Sets of genes or accessions are for {.fn dige_enrich}, and need
+           identifications. If these are spots that were filtered out, take them
+           out of the sets."
     ), "sets")
   }
   if (length(unknown) > 0) {

@@ -41,6 +41,8 @@ cited_works <- c(
     electrophoresis: a proteomic study of L-DOPA induced dyskinesia in an animal
     model of Parkinson's disease using DIGE. BMC Bioinformatics 7, 475.
     doi:10.1186/1471-2105-7-475",
+  kuonen = "Kuonen D (1999) Saddlepoint approximations for distributions of
+    quadratic forms in normal variables. Biometrika 86(4), 929-935.",
   mccarthy = "McCarthy DJ, Smyth GK (2009) Testing significance relative to a
     fold-change threshold is a TREAT. Bioinformatics 25, 765-771.",
   michaud = "Smyth GK, Michaud J, Scott H (2005) The use of within-array
@@ -54,6 +56,8 @@ cited_works <- c(
   troyanskaya = "Troyanskaya O, Cantor M, Sherlock G, Brown P, Hastie T,
     Tibshirani R, Botstein D, Altman RB (2001) Missing value estimation methods
     for DNA microarrays. Bioinformatics 17(6), 520-525.",
+  wu = "Wu D, Smyth GK (2012) Camera: a competitive gene set test accounting for
+    inter-gene correlation. Nucleic Acids Research 40(17), e133.",
   yang = "Yang Y, Dudoit S, Luu P, Lin D, Peng V, Ngai J, Speed T (2002)
     Normalization for cDNA microarray data: a robust composite method addressing
     single and multiple slide systematic variation. Nucleic Acids Research

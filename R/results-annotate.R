@@ -49,7 +49,10 @@ dige_annotate <- function(x, identifications, spot = NULL, encoding = NULL) {
   counts <- count_of(lengths(named), names(named))
   inform_verbatim(paste0("Named ", counts[1], " in ", counts[2], "."), "named")
   found <- one_row_per_spot(found)
-  with_identifications(x, found, files_among(list(identifications)))
+  with_each_set(x, function(set) {
+    with_gel_measures(with_spot_columns(set, found)) |>
+      record_inputs(files_among(list(identifications)))
+  })
 }
 
 # Where a spot's rows differ, their values are listed: "a; b".
@@ -72,15 +75,16 @@ one_row_per_spot <- function(found) {
   list2DF(columns)
 }
 
-# `x` with `found` in every DigeSet and table of results that it holds.
-with_identifications <- function(x, found, file = NULL) {
+# `x` with a `change` to the spot table of every DigeSet that it holds, and of
+# its table of results.
+with_each_set <- function(x, change) {
   if (inherits(x, "DigeSet")) {
-    return(record_inputs(with_spot_columns(x, found), file))
+    return(change(x))
   }
   earlier <- length(fData(parts_of(x)$data))
   for (part in intersect(c("raw", "data", "fit", "permutation"), names(x))) {
     if (is.null(x[[part]])) next
-    x[[part]] <- with_identifications(x[[part]], found, file)
+    x[[part]] <- with_each_set(x[[part]], change)
   }
   if (inherits(x, "dige_analysis")) {
     statistics <- x$results[seq_len(length(x$results) - earlier)]
@@ -89,13 +93,9 @@ with_identifications <- function(x, found, file = NULL) {
   x
 }
 
-# Biobase's description of a column, by which the next call knows what to
-# replace.
-identification_label <- "From the identifications"
-
 with_spot_columns <- function(x, found) {
   labels <- Biobase::fvarMetadata(x)$labelDescription
-  kept <- !labels %in% identification_label
+  kept <- !is_from_identifications(x)
   own <- fData(x)[kept]
   added <- found[match(rownames(x), found$spot), -1]
   # No column is lost to a namesake, and none is mistaken for a position.

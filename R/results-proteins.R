@@ -3,7 +3,7 @@
 #' A protein often runs as several spots, one for each modified or cleaved form.
 #' If they all rise or fall, its amount changed. If some rise while others fall,
 #' the protein moved between forms: that points to a modification, which gels
-#' show and methods that measure peptides miss.
+#' show and methods that measure peptides miss. [dige_isoforms()] tests that.
 #'
 #' A spot that holds several proteins counts for each, and its change may belong
 #' to any of them; `shared` says how many such spots a protein has.
@@ -28,7 +28,10 @@
 #'   * `p`, and `fdr` among the proteins of the contrast;
 #'   * `spots`, their ids, and `url`, the protein's page at UniProt or NCBI;
 #'   * `n_significant`, the spots that answer the question. Those of an F-test
-#'     go neither up nor down.
+#'     go neither up nor down;
+#'   * from [dige_isoforms()], `isoform_p` and `isoform_fdr`, which test whether
+#'     the spots change differently; the verdict, `shifted`; and for a protein
+#'     that is, any `shift` and `mass_shift`.
 #' @eval references_to("simes")
 #' @examples
 #' x <- dige_normalize(simulate_dige(n_spots = 200, design = "dye_swap"))
@@ -38,17 +41,26 @@
 dige_proteins <- function(x, contrasts = NULL, fdr = NULL, min_fold = NULL) {
   parts <- parts_of(x, "fit")
   rule <- rule_of(parts, fdr, min_fold)
-  if (!has_proteins(parts$data)) {
-    dige_abort(c(
-      "No spot of these data has a protein.",
-      i = "Add the identifications with {.fn dige_annotate}."
-    ), "identifications")
-  }
-  members <- spot_proteins(parts$data)
-  members$shared <- members$spot %in% members$spot[duplicated(members$spot)]
-  answers <- answers_of(parts$fit, rule, chosen_questions(parts$fit, contrasts))
+  need_proteins(parts$data)
+  questions <- chosen_questions(parts$fit, contrasts)
+  proteins_of(parts$fit, questions, rule)
+}
+
+proteins_of <- function(fit, questions, rule,
+                        isoforms = isoform_table(fit, questions, rule)) {
+  members <- spot_proteins(fit$data)
+  answers <- answers_of(fit, rule, questions)
   tables <- lapply(split(answers, answers$contrast), protein_table, members)
-  as.data.frame(data.table::rbindlist(tables))
+  table <- as.data.frame(data.table::rbindlist(tables))
+  key <- function(rows) paste(rows$protein, rows$contrast, sep = "\r")
+  forms <- isoforms[match(key(table), key(isoforms)), ]
+  table$isoform_p <- forms$p
+  table$isoform_fdr <- forms$fdr
+  table$shifted <- forms$significant %in% TRUE
+  for (side in intersect(c("shift", "mass_shift"), names(forms))) {
+    table[[side]] <- replace(forms[[side]], !table$shifted, NA)
+  }
+  table
 }
 
 # The rows of dige_proteins() for the answers to one question.

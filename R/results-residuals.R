@@ -1,0 +1,75 @@
+# How the spots' errors go together, for tests that join several spots.
+
+# For each of the `questions`, the `residuals` of some `spots`, and their `df`.
+# Each row has length one, so that the product of two estimates the correlation
+# of those spots' answers. A gel or a subject is taken out if the question is
+# answered within it. Otherwise a subject's residuals are summed, as a sample's
+# are. A missing value counts as zero, since spots share no error there.
+answer_residuals <- function(fit, questions, spots = TRUE) {
+  values <- kept_values(fit)[spots, , drop = FALSE]
+  sources <- variance_sources(fit)
+  groups <- sources[c("gel", random_sources(fit$random))]
+  layouts <- Map(function(name, kind) {
+    plan <- if (kind == "term") plans_of(fit)[[name]]
+    effects <- cbind(plan$coding[, plan$own] %||% fit$contrasts[, name])
+    design <- cbind(components_columns(fit)$design, sources$dye)
+    units <- sources$sample
+    for (group in names(groups)) {
+      blocked <- cbind(design, groups[[group]])
+      if (qr(blocked)$rank < nrow(blocked) &&
+            all(is_estimable(blocked, pad_contrasts(effects, blocked)))) {
+        design <- blocked
+      } else if (group != "gel" && ncol(groups[[group]]) < ncol(units)) {
+        units <- groups[[group]]
+      }
+    }
+    list(design = design, units = units)
+  }, questions$name, questions$kind)
+  distinct <- unique(layouts)
+  patterns <- split(seq_len(nrow(values)), apply(is.na(values), 1, toString))
+  found <- lapply(distinct, function(layout) {
+    left <- array(0, dim(values))
+    for (rows in patterns) {
+      seen <- !is.na(values[rows[1], ])
+      if (!any(seen)) next
+      left[rows, seen] <- t(qr.resid(
+        qr(layout$design[seen, , drop = FALSE]),
+        t(values[rows, seen, drop = FALSE])
+      ))
+    }
+    free <- svd(qr.resid(qr(layout$design), layout$units), 0, 0)$d > 1e-8
+    list(residuals = unit_rows(left %*% layout$units), df = sum(free))
+  })
+  lapply(layouts, function(own) {
+    found[[Position(function(other) identical(other, own), distinct)]]
+  })
+}
+
+# A row that is zero but for rounding stays zero.
+unit_rows <- function(rows) {
+  sizes <- sqrt(rowSums(rows^2))
+  rows / ifelse(sizes > 1e-8, sizes, Inf)
+}
+
+# Rows without residuals are taken as independent.
+row_correlations <- function(rows) `diag<-`(tcrossprod(rows), 1)
+
+# The spots' tests of any change in one `question`: `f` on `df1` degrees of
+# freedom, its `p`, and the `log2_fc`. Hidden factors add no evidence here, as
+# the residuals would not show how it goes together. An absence has only `p`.
+whole_tests <- function(fit, question) {
+  if (question$kind == "term") {
+    test <- with_term_tests(fit, question$name)$term_tests[[question$name]]
+    test$bound <- FALSE
+  } else {
+    own <- function(field) unname(fit[[field]][, question$number])
+    test <- data.frame(
+      f = own("t")^2, df1 = 1, df2 = own("df"), log2_fc = own("log2_fc"),
+      se = own("se"), bound = own("bound") %||% FALSE,
+      p = own("p_change") %||% own("p")
+    )
+  }
+  whole <- stats::pf(test$f, test$df1, test$df2, lower.tail = FALSE)
+  test$p <- pmax(ifelse(test$bound, test$p, whole), .Machine$double.xmin)
+  test
+}
