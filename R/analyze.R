@@ -3,7 +3,8 @@
 #' Reads, filters, normalises, fits and permutes, and writes the results and a
 #' report to a folder. Each step takes its own defaults unless `...` says
 #' otherwise. Each finding of [dige_quality()] is a warning, or for a note a
-#' message, and opens the report.
+#' message, and opens the report. So does every other warning of the run, which
+#' joins the findings.
 #'
 #' @section Settings:
 #' Give any of these in `...`, by name. Any other name is an error.
@@ -111,20 +112,20 @@ dige_analyze <- function(file, design = NULL, out, ..., seed = NULL,
   } else {
     check_count(seed, min = -.Machine$integer.max)
   }
-  run <- withr::with_seed(seed, run_steps(file, design, given)) |>
-    with_quality() |>
-    with_notes()
-  analysis <- structure(c(run$value, list(
-    notes = run$notes, settings = recorded_settings(file, design, given),
+  run <- listen(withr::with_seed(seed, run_steps(file, design, given)))
+  analysis <- structure(c(with_quality(run$value, run$heard), list(
+    settings = recorded_settings(file, design, given),
     seed = seed, package_version = unname(getNamespaceVersion("dige")),
     format_version = format_version
   )), class = "dige_analysis")
   if (!is.null(out)) {
+    written <- new.env()
     write_folder(out, analysis_files, function(draft) {
-      write_analysis(analysis, draft, given)
+      written$analysis <- write_with_warnings(analysis, draft, given)
       arguments <- c(list(file = file, design = design), settings)
-      write_rerun(analysis, arguments, draft, out)
+      write_rerun(written$analysis, arguments, draft, out)
     }, overwrite)
+    analysis <- written$analysis
     dige_inform(
       "Wrote the results to {.file {out}}. Open {.file report.html} first.",
       "written"
@@ -169,21 +170,34 @@ run_steps <- function(file, design, given) {
   )
 }
 
-# The parts that `steps` gives, with their `quality`. Every finding is told,
-# unless a step has told it already.
-with_quality <- function(steps) {
-  heard <- new.env()
-  keep <- function(condition) {
-    kinds <- sub("^dige_(warning|message)_", "", class(condition))
-    heard$kinds <- c(heard$kinds, kinds)
+# `parts` with their `quality`, and the `notes` of all that was said. Every
+# finding is told, unless it was `heard` from a step already.
+with_quality <- function(parts, heard) {
+  checked <- listen({
+    quality <- assess_quality(parts)
+    untold <- quality$findings[!quality$findings$kind %in% heard$kind, ]
+    # The fit has withstood whatever is an error for the default model.
+    untold$severity[untold$severity == "error"] <- "warning"
+    raise_findings(untold)
+    quality
+  })
+  heard <- rbind(heard, checked$heard)
+  c(parts, list(
+    quality = with_warnings(checked$value, heard), notes = unique(heard$message)
+  ))
+}
+
+# Writing can warn too. The files are then written again, so that they say so.
+# Gives the analysis as it was written.
+write_with_warnings <- function(analysis, folder, given) {
+  heard <- listen(write_analysis(analysis, folder, given))$heard
+  quality <- with_warnings(analysis$quality, heard)
+  if (nrow(quality$findings) > nrow(analysis$quality$findings)) {
+    analysis$quality <- quality
+    unlink(file.path(folder, analysis_files), expand = FALSE)
+    suppressWarnings(suppressMessages(write_analysis(analysis, folder, given)))
   }
-  parts <- withCallingHandlers(steps, dige_warning = keep, dige_message = keep)
-  parts$quality <- assess_quality(parts)
-  findings <- parts$quality$findings
-  # The fit has withstood whatever is an error for the default model.
-  findings$severity[findings$severity == "error"] <- "warning"
-  raise_findings(findings[!findings$kind %in% heard$kinds, ])
-  parts
+  analysis
 }
 
 # The data go in by name, so that a traceback does not print them.
@@ -243,19 +257,6 @@ try_permuting <- function(fit, settings) {
       NULL
     }
   )
-}
-
-# The value of `code`, and the text of its warnings and of dige's messages, all
-# of which still reach the user.
-with_notes <- function(code) {
-  heard <- new.env()
-  keep <- function(condition) {
-    text <- cli::ansi_strip(conditionMessage(condition))
-    text <- gsub("\n[ix!*\u2139\u2716\u2022] ", " ", text)
-    heard$notes <- union(heard$notes, trimws(gsub("\\s+", " ", text)))
-  }
-  value <- withCallingHandlers(code, warning = keep, dige_message = keep)
-  list(value = value, notes = as.character(heard$notes))
 }
 
 #' @export

@@ -87,3 +87,51 @@ with_assumptions <- function(code) {
   })
   list(value = value, notes = as.character(heard$notes))
 }
+
+# The `value` of `code`, and what was `heard` on the way, all of which still
+# reaches the user: the `severity`, `kind` and `message` of each distinct
+# warning, and of each of dige's messages.
+listen <- function(code) {
+  said <- new.env()
+  keep <- function(condition) {
+    said$conditions <- c(said$conditions, list(condition))
+  }
+  value <- withCallingHandlers(code, warning = keep, dige_message = keep)
+  each <- function(f) vapply(said$conditions, f, "")
+  list(value = value, heard = unique(data.frame(
+    severity = each(function(one) {
+      if (inherits(one, "warning")) "warning" else "note"
+    }),
+    kind = each(function(one) {
+      own <- grep("^dige_(warning|message)_", class(one), value = TRUE)
+      c(sub("^dige_[a-z]+_", "", own), "other")[1]
+    }),
+    message = each(function(one) paste(condition_lines(one), collapse = " "))
+  )))
+}
+
+# The header and each bullet, without the console's colours, symbols and breaks.
+condition_lines <- function(condition) {
+  text <- cli::ansi_strip(as_utf8(conditionMessage(condition)))
+  lines <- strsplit(text, "\n[ix!*\u2139\u2716\u2022] ")[[1]]
+  trimws(gsub("\\s+", " ", lines))
+}
+
+# Messages put code between backticks, as the console does. Those in a quoted
+# name are the user's, and those around a name within code are part of the code.
+code_pattern <- paste0(
+  '"[^"]*"(*SKIP)(*FAIL)|',
+  '(?<![^\\s(])`((?:"[^"]*"|(?<=[ (])`[^`]+`|[^`])+?)`(?![^\\s.,;:?)])'
+)
+
+without_code_marks <- function(messages) {
+  gsub(code_pattern, "\\1", messages, perl = TRUE)
+}
+
+# A message as a list of its prose and, made by `tag()`, its code.
+with_code_tags <- function(message, tag) {
+  found <- gregexpr(code_pattern, message, perl = TRUE)
+  pieces <- as.list(regmatches(message, found, invert = NA)[[1]])
+  code <- seq_along(pieces) %% 2 == 0
+  replace(pieces, code, lapply(without_code_marks(pieces[code]), tag))
+}

@@ -14,9 +14,10 @@ quality_checks <- c(
   design = "a confounded design"
 )
 
-# A check gives its `findings`, or NULL, and the `images` that they name.
-check_ran <- function(findings, images = NULL) {
-  list(ran = TRUE, reason = NA, findings = findings, images = images)
+# A check gives its `findings`, or NULL, and the `images` that they name. A
+# `reason` says why its silence means little.
+check_ran <- function(findings, images = NULL, reason = NA) {
+  list(ran = TRUE, reason = reason, findings = findings, images = images)
 }
 
 # `reason` is NA where there was nothing to check, which is not worth telling.
@@ -33,10 +34,13 @@ checks_table <- function(checks) {
 # What was really looked for, in words.
 looked_for <- function(quality) quality$checks$looks_for[quality$checks$ran]
 
-# A sentence for each check that could not be made.
+# A sentence for each check that could not be made, or had little power.
 unchecked <- function(quality) {
   idle <- quality$checks[!is.na(quality$checks$reason), ]
-  sprintf("Not checked for %s: %s.", idle$looks_for, idle$reason)
+  sprintf(
+    "Not %s for %s: %s.", ifelse(idle$ran, "reliably checked", "checked"),
+    idle$looks_for, idle$reason
+  )
 }
 
 check_selection <- function(x, fit = NULL) {

@@ -85,21 +85,39 @@ assess_quality <- function(parts, limit = 2) {
   )
   gathered <- function(part) unname(lapply(checks, `[[`, part))
   images$flagged <- images$image %in% unlist(gathered("images"))
-  findings <- as.data.frame(do.call(rbind, gathered("findings")))
-  gravity <- match(findings$severity, c("error", "warning", "note"))
-  # Such a column may be why most spots seem to change, so it comes before that.
-  findings <- findings[order(gravity, findings$kind != "confounded_column"), ]
-  rownames(findings) <- rownames(images) <- NULL
-  structure(list(
-    findings = findings, images = images, format_version = format_version,
+  rownames(images) <- NULL
+  quality <- structure(list(
+    findings = as.data.frame(do.call(rbind, gathered("findings"))),
+    images = images, format_version = format_version,
     checked = c(outliers = checks$outliers$ran, swaps = swaps$ran),
     checks = checks_table(checks)
   ), class = "dige_quality")
+  with_warnings(quality, parts[["quality"]][["warnings"]])
+}
+
+# `quality` with the warnings that listen() `heard` among its findings, the
+# gravest first. One of a kind that a check has found is that finding, told
+# early. The rest are also kept as `warnings`, since no check can repeat them.
+with_warnings <- function(quality, heard) {
+  findings <- quality$findings
+  checked <- setdiff(
+    findings$kind[findings$severity != "note"], quality$warnings$kind
+  )
+  heard <- heard[heard$severity == "warning" & !heard$kind %in% checked, ]
+  quality$warnings <- unique(rbind(quality$warnings, heard))
+  findings <- unique(rbind(findings, heard))
+  gravity <- match(findings$severity, c("error", "warning", "note"))
+  # Such a column may be why most spots seem to change, so it comes before that.
+  findings <- findings[order(gravity, findings$kind != "confounded_column"), ]
+  rownames(findings) <- NULL
+  quality$findings <- findings
+  quality
 }
 
 #' @export
 print.dige_quality <- function(x, ...) {
   findings <- x$findings
+  findings$message <- without_code_marks(findings$message)
   writeLines(c(
     paste0(
       "Quality of ", count_of(nrow(x$images), "image"), ": ",

@@ -9,7 +9,7 @@ summary_section <- function(parts, quality, rule) {
     ),
     hint(paste(c(size_sentence(parts$data), answer$rule), collapse = " ")),
     elements("p", answer$remarks),
-    verdict_card(verdict_of(quality, parts$fit)),
+    verdict_card(verdict_of(quality, parts$fit, identity)),
     if (!is.null(answer)) comparison_cards(answer$counts, rule),
     element("noscript", hint("The figures and the table need JavaScript."))
   )
@@ -106,34 +106,39 @@ comparison_cards <- function(counts, rule) {
   element("div", class = "comparisons", cards)
 }
 
-# The `problems` to look into, a `headline` for them, and lesser `remarks`.
-verdict_of <- function(quality, fit) {
+# The `problems` to look into, a `headline` for them, and lesser `remarks`, of
+# which the first say what went `unchecked`. `wording` is applied to each text.
+verdict_of <- function(quality, fit, wording = without_code_marks) {
   findings <- quality$findings
   grave <- findings$severity != "note"
   caution <- !is.null(fit) && isTRUE(model_of(fit)$overconfident)
+  unsettled <- isFALSE(fit[["converged"]]) && !"convergence" %in% findings$kind
   problems <- c(findings$message[grave], if (caution) {
     paste0(
       "The p-values of the \"", fit$model, "\" model tend to be too small, so ",
       "more of these spots may be false than the stated rate. Use them as a ",
       "ranking."
     )
-  }, former_model_advice(fit), if (isFALSE(fit[["converged"]])) {
+  }, former_model_advice(fit), if (unsettled) {
     "The model did not converge, so its p-values are approximate."
   })
   mishaps <- mishap_phrases(fit)
+  unchecked <- unchecked(quality)
   list(
-    headline = if (length(problems) == 0) {
-      "No problem was found with the experiment"
-    } else {
+    headline = if (length(problems) > 0) {
       paste(count_of(length(problems), "problem"), "to look into")
+    } else if (length(unchecked) > 0) {
+      "No problem was found, but not everything could be checked"
+    } else {
+      "No problem was found with the experiment"
     },
-    problems = problems,
-    remarks = c(
-      findings$message[!grave], unchecked(quality),
+    problems = wording(problems), unchecked = wording(unchecked),
+    remarks = wording(c(
+      unchecked, findings$message[!grave],
       if (length(mishaps) > 0) {
         paste0("The model allowed for ", in_words(mishaps, FALSE), ".")
       }
-    )
+    ))
   )
 }
 
@@ -141,14 +146,21 @@ looked_for_sentence <- function(quality) {
   paste0("The checks looked for ", toString(looked_for(quality)), ".")
 }
 
+# Green is for a run in which nothing warned, and every check had its say.
 verdict_card <- function(verdict) {
   listed <- function(texts, ...) {
-    if (length(texts) > 0) element("ul", ..., elements("li", texts))
+    items <- lapply(texts, with_code_tags, function(code) element("code", code))
+    if (length(texts) > 0) element("ul", ..., elements("li", items))
   }
-  trouble <- if (length(verdict$problems) > 0) "trouble"
+  state <- if (length(verdict$problems) > 0) {
+    "trouble"
+  } else if (length(verdict$unchecked) > 0) {
+    "unsure"
+  }
   element(
-    "div", class = paste("card verdict", trouble), id = "verdict",
+    "div", class = paste("card verdict", state), id = "verdict",
     element("h3", verdict$headline), listed(verdict$problems),
-    listed(verdict$remarks, class = "hint")
+    listed(verdict$unchecked, class = "unchecked"),
+    listed(setdiff(verdict$remarks, verdict$unchecked), class = "hint")
   )
 }

@@ -3,8 +3,9 @@
 #' Writes one HTML file that opens in any current browser, with no network.
 #' [dige_analyze()] calls it. The report has five parts:
 #'
-#' 1. The answer: how many spots answer each question, and whatever
-#'    [dige_quality()] finds wrong with the experiment.
+#' 1. The answer: how many spots answer each question, whatever
+#'    [dige_quality()] finds wrong with the experiment or could not check, and
+#'    every warning of [dige_analyze()].
 #' 2. The results, for whichever contrast or term is chosen in the menu.
 #'    The table, the gel map, the volcano plot, the clusters and
 #'    the heat map are linked: choosing a spot in one shows it in the others,
@@ -90,6 +91,9 @@ asked_answers <- function(parts) {
 
 report_page <- function(parts, rule, title) {
   quality <- quality_of(parts)
+  # The summary has the findings, so the notes need not repeat them.
+  found <- gsub("\\s+", " ", quality$findings$message)
+  parts$notes <- without_code_marks(setdiff(parts$notes, found))
   data <- report_data(parts, quality, rule)
   sections <- list(
     Summary = summary_section(parts, quality, rule),

@@ -82,6 +82,12 @@ write_folder <- function(folder, owned, write, overwrite = FALSE) {
 
 # Worth calling before long work too, so that it is not done in vain.
 check_output_folder <- function(folder, owned, overwrite, inputs = NULL) {
+  if (!validEnc(folder)) {
+    unwritable(
+      as_utf8(folder),
+      "Its name is not valid text in this locale. Choose another name."
+    )
+  }
   check_replaceable(file.path(folder, owned), overwrite, inputs)
   nearest <- folder
   while (!file.exists(nearest) && dirname(nearest) != nearest) {

@@ -1,0 +1,72 @@
+sound <- withr::with_seed(1, simulate_dige(600, "single_stain", changed = 0.2))
+
+test_that("each warning of a step is one finding, and no longer a note", {
+  analysis <- analyze_silently(sound, out = NULL, n = 0)
+  heard <- suppressWarnings(listen({
+    for (i in 1:2) dige_warn(c("Too sure.", i = "Try {.code a = 1}."), "sure")
+    warning("NaNs produced")
+  }))$heard
+  analysis[c("quality", "notes")] <-
+    with_quality(analysis[c("data", "fit")], heard)[c("quality", "notes")]
+  for (quality in list(dige_quality(analysis), dige_quality(analysis, 3))) {
+    expect_identical(quality$findings$kind, c("sure", "other"))
+    expect_identical(quality$findings$message[1], "Too sure. Try `a = 1`.")
+  }
+  expect_output(print(quality), "Too sure. Try a = 1.")
+  page <- report_text(analysis)
+  expect_match(page, "verdict trouble.*2 problems.*Try <code>a = 1</code>")
+  expect_length(gregexpr("Too sure", page)[[1]], 1)
+})
+
+test_that("a warning from reading reaches the findings", {
+  file <- withr::local_tempfile(fileext = ".csv")
+  utils::write.csv(replace(round(2^exprs(sound)), 5, -3), file)
+  analysis <- analyze_silently(file, pData(sound), NULL, n = 0)
+  expect_identical(analysis$quality$findings$kind, "nonpositive")
+})
+
+test_that("a warning that a check repeats is told and listed once", {
+  told <- capture_warnings(
+    analysis <- suppressMessages(dige_analyze(sound[1:40, ], out = NULL, n = 0))
+  )
+  findings <- dige_quality(analysis)$findings
+  expect_identical(sum(findings$kind == "selected_spots"), 1L)
+  expect_length(told, sum(findings$severity != "note"))
+})
+
+test_that("a warning from writing the files is in those files", {
+  out <- withr::local_tempdir()
+  Biobase::fData(sound)$remark <- c(strrep("a", 40000), rep("", 599))
+  analysis <- analyze_silently(sound, out = out, n = 0)
+  expect_identical(analysis$quality$findings$kind, "limit")
+  expect_identical(read_analysis(out)$quality, analysis$quality)
+  page <- readLines(file.path(out, "report.html"))
+  expect_match(page, "cut short", all = FALSE)
+})
+
+test_that("the summary is green only if nothing warned or went unchecked", {
+  page <- function(x) report_text(analyze_silently(x, out = NULL, n = 0))
+  expect_match(page(sound), "class=\"card verdict \"")
+  few <- sound[, unlist(lapply(split(1:12, sound$condition), head, 2))]
+  expect_match(page(few), "verdict unsure.*Not checked for swapped samples")
+})
+
+test_that("code loses its marks, but names keep their backticks", {
+  expect_identical(
+    without_code_marks(c(
+      "Use `a` or `b = \"c\"`.", "Add `+ `my age`` or `(1 | `a b`)`, then.",
+      "Image \"x `y` z\": `exclude = \"x `y` z\"`"
+    )),
+    c(
+      "Use a or b = \"c\".", "Add + `my age` or (1 | `a b`), then.",
+      "Image \"x `y` z\": exclude = \"x `y` z\""
+    )
+  )
+})
+
+test_that("a folder whose name is not text is refused by name", {
+  skip_if_not(l10n_info()$`UTF-8`)
+  expect_error(
+    dige_analyze(sound, out = "r\xe9s"), "r<e9>s", class = "dige_error_write"
+  )
+})
