@@ -3,7 +3,7 @@
 analysis_files <- c(
   "report.html", "results.xlsx", "results.csv", "pick-list.csv",
   "normalized.csv", "cutoffs.csv", "depps.csv", "proteins.csv", "terms.csv",
-  "analysis.rds", "rerun.R", "rerun.rds"
+  "isoforms.csv", "enrichment.csv", "analysis.rds", "rerun.R", "rerun.rds"
 )
 
 write_analysis <- function(analysis, folder, given) {
@@ -13,7 +13,8 @@ write_analysis <- function(analysis, folder, given) {
   write_csv(analysis_picks(analysis, given$pick_list), path("pick-list.csv"))
   rule <- rule_of(analysis)
   full <- with_summaries(analysis, rule)
-  for (name in intersect(c("proteins", "terms"), names(full))) {
+  tables <- c("proteins", "isoforms", "enrichment", "terms")
+  for (name in intersect(tables, names(full))) {
     write_csv(full[[name]], path(paste0(name, ".csv")))
   }
   if (!is.null(analysis$permutation)) {

@@ -1,12 +1,53 @@
-# What dige_analyze() does with the identifications and the picture.
+# What dige_analyze() does with the identifications, the markers, the sets and
+# the picture.
 
-# `raw` with its identifications, if there are any.
+# `raw` with its identifications, and its pI and mass, if there are any.
 analysis_annotated <- function(raw, given) {
+  encoding <- given$read$encoding
   identifications <- given$annotate$identifications
-  if (is.null(identifications)) {
+  if (!is.null(identifications)) {
+    raw <- dige_annotate(raw, identifications, encoding = encoding)
+  }
+  markers <- given$calibrate$calibration
+  if (is.null(markers) || isFALSE(markers)) {
     return(raw)
   }
-  dige_annotate(raw, identifications, encoding = given$read$encoding)
+  dige_calibrate(raw, if (!isTRUE(markers)) markers, encoding)
+}
+
+# The sets, as `spots` for DEPPS or else as `pathways`; NULL if there are none.
+analysis_sets <- function(raw, given) {
+  if (is.null(given$permute$sets)) {
+    return(NULL)
+  }
+  known <- c(rownames(raw), protein_aliases(raw)$alias)
+  sets <- read_sets(
+    column_sets(given$permute$sets, raw), known, given$read$encoding
+  )
+  if (!mostly_unknown(sets, rownames(raw))) {
+    need_permutations(given)
+    return(list(spots = sets))
+  }
+  # These refuse sets that match nothing, before the long work.
+  if (!has_proteins(raw)) set_members(sets, rownames(raw))
+  protein_sets(sets, raw)
+  if (length(given$depps) > 0) {
+    dige_abort(
+      "{.arg cutoff} applies to sets of spots, but these are of proteins.",
+      "argument"
+    )
+  }
+  list(pathways = sets)
+}
+
+# Spots that the filter removed are no strangers to the data.
+without_filtered <- function(sets, raw, data) {
+  gone <- intersect(setdiff(rownames(raw), rownames(data)), unlist(sets))
+  if (length(gone) == 0) {
+    return(sets)
+  }
+  dige_inform("The filter removed {length(gone)} spot{?s} of the sets.", "sets")
+  lapply(sets, setdiff, gone)
 }
 
 # As read_picture() gives it, with the `gel` that it shows if one was named;

@@ -12,6 +12,7 @@ step_settings <- function() {
     results = settings_of(dige_results),
     depps = settings_of(dige_depps),
     annotate = "identifications",
+    calibrate = "calibration",
     picture = c("picture", "pixel"),
     cutoffs = "fdr_star",
     report = c("fdr", "min_fold", "title"),
@@ -53,14 +54,20 @@ check_late_settings <- function(given) {
   check_number(given$results$level %||% 0.95, 0, 1, name = "level")
   check_number(given$depps$cutoff %||% 0, name = "cutoff")
   check_probabilities(given$cutoffs$fdr_star %||% 0.3, name = "fdr_star")
-  idle <- setdiff(names(c(given$permute, given$cutoffs, given$depps)), "n")
+  # Whether `sets` need them shows only once they are read.
+  need_permutations(given, but = "sets")
+  if (length(given$depps) > 0 && is.null(given$permute$sets)) {
+    dige_abort("{.arg cutoff} applies only to {.arg sets}.", "argument")
+  }
+}
+
+need_permutations <- function(given, but = NULL) {
+  idle <- names(c(given$permute, given$cutoffs, given$depps))
+  idle <- setdiff(idle, c("n", but))
   if (skips_permuting(given$permute) && length(idle) > 0) {
     dige_abort(
       "{.arg {idle}} need{?s/} permutations, but {.arg n} is 0.", "argument"
     )
-  }
-  if (length(given$depps) > 0 && is.null(given$permute$sets)) {
-    dige_abort("{.arg cutoff} applies only to {.arg sets}.", "argument")
   }
 }
 

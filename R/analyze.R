@@ -13,6 +13,8 @@
 #' |---|---|
 #' | [read_dige()] | all, such as `scale`, `columns`, `missing` and `spots_in` |
 #' | [dige_annotate()] | `identifications` |
+#' | [dige_calibrate()] | `calibration`, the markers |
+#' | [dige_enrich()] | `sets`, if they are of genes or accessions |
 #' | [plot_gel()] | `picture` and `pixel`, for the report |
 #' | [dige_filter()] | all, such as `min_gels` and `min_volume` |
 #' | [dige_normalize()] | `method`, and the method's own, such as `span` |
@@ -22,6 +24,9 @@
 #' | [dige_cutoffs()] | `fdr_star`, for its `fdr` |
 #' | [dige_depps()] | `cutoff` |
 #' | [dige_report()], [dige_pick_list()] | `title`, `gel` |
+#'
+#' `calibration = TRUE` takes the identified spots as the markers. `sets` go to
+#' DEPPS if most of their members are spots, and otherwise to [dige_enrich()].
 #'
 #' The analysis remembers `fdr` and `min_fold`: every table, list and plot made
 #' from it later goes by them, unless it is given others.
@@ -45,8 +50,10 @@
 #' | `pick-list.csv` | the changed spots and their positions |
 #' | `normalized.csv` | the normalised log2 values, spots by images |
 #' | `cutoffs.csv` | [dige_cutoffs()], if the labels were permuted |
-#' | `depps.csv` | [dige_depps()], if `sets` were given too |
+#' | `depps.csv` | [dige_depps()], if `sets` of spots were given too |
 #' | `proteins.csv` | [dige_proteins()], if spots were identified |
+#' | `isoforms.csv` | [dige_isoforms()], if a protein has several spots |
+#' | `enrichment.csv` | [dige_enrich()], if `sets` of proteins were given |
 #' | `terms.csv` | [dige_terms()], if the model tests terms |
 #' | `analysis.rds` | the value of the call, for [read_analysis()] |
 #' | `rerun.R` | a script that repeats the run |
@@ -76,7 +83,7 @@
 #' @return A `dige_analysis`: a list with the `DigeSet`s `raw`, as read, and
 #'   `data`, as filtered and normalised; the `fit`; the `permutation`, or
 #'   `NULL`; the `results`; the `quality`, from [dige_quality()];
-#'   the `picture`, or `NULL`;
+#'   the `picture`, or `NULL`; any sets of proteins, as `pathways`;
 #'   the `notes`, which are the warnings and messages on
 #'   the way; and the `settings`, `seed`, `package_version` and
 #'   `format_version`.
@@ -140,15 +147,12 @@ run_steps <- function(file, design, given) {
   need_conditions(raw, "dige_analyze()")
   raw <- analysis_annotated(raw, given)
   picture <- analysis_picture(raw, given)
-  if (!is.null(given$permute$sets)) {
-    given$permute$sets <- read_sets(
-      column_sets(given$permute$sets, raw), rownames(raw), given$read$encoding
-    )
-  }
+  sets <- analysis_sets(raw, given)
   data <- raw
   if (length(given$filter) > 0) {
     data <- run_step("dige_filter", raw, given$filter)
   }
+  given$permute$sets <- without_filtered(sets$spots, raw, data)
   if (length(given$normalize) == 0 && length(normalizations_of(raw)) > 0) {
     dige_inform("Not normalising: the data are normalised already.", "auto")
   } else {
@@ -163,11 +167,11 @@ run_steps <- function(file, design, given) {
   permutation <- if (is.null(fit$threshold) || wanted) {
     try_permuting(fit, given$permute)
   }
-  list(
+  c(list(
     raw = raw, data = data, fit = fit, permutation = permutation,
     results = run_step("dige_results", permutation %||% fit, given$results),
     picture = picture
-  )
+  ), sets[names(sets) == "pathways"])
 }
 
 # `parts` with their `quality`, and the `notes` of all that was said. Every

@@ -10,14 +10,20 @@
 #'
 #' The general level of the p-values differs between contrasts, so the authors
 #' standardise them over the sets of each contrast, as `(p - mean) / SD`, and
-#' pick the sets below one cut-off.
+#' pick the sets below one cut-off. That is what `selected` means: a set's
+#' p-value is low *among these sets*. It is no test. About a fifth of the sets
+#' are selected even if nothing changed, so go by `p`.
+#'
+#' The sets are of spots. For pathways, and to ask whether a set changed more
+#' than other proteins did, use [dige_enrich()].
 #'
 #' @param x The result of [dige_permute()], run with `sets`.
 #' @param cutoff The cut-off for the standardised p-values.
 #' @return A data frame with one row per set and contrast: `set`, `contrast`,
 #'   `size` (the spots tested), `statistic`, `p`, `p_standardized`, `selected`
-#'   (at or below the cut-off) and `p_sd`, the SD of the set's p-values across
-#'   the contrasts. A set with no tested spot has NA.
+#'   (at or below the cut-off), `p_sd`, the SD of the set's p-values across the
+#'   contrasts, and a `note` on what `selected` means. A set with no tested spot
+#'   has NA.
 #' @eval references_to("kultima")
 #' @examples
 #' x <- dige_normalize(simulate_dige(n_spots = 300))
@@ -46,13 +52,24 @@ dige_depps <- function(x, cutoff = -0.9) {
   report_least_p(x, p)
   standardized <- scale(p, scale = apply(p, 2, stats::sd, na.rm = TRUE))
   standardized[is.nan(standardized)] <- NA
+  selected <- c(standardized) <= cutoff
+  notes <- paste(
+    "selected only for its rank among these sets;",
+    ifelse(c(p) < 0.05, "p is not adjusted", "p is not significant")
+  )
   data.frame(
     set = names(x$sets)[row(p)], contrast = colnames(lods)[col(p)],
     size = as.integer(size), statistic = c(statistic), p = c(p),
-    p_standardized = c(standardized), selected = c(standardized) <= cutoff,
-    p_sd = apply(p, 1, stats::sd, na.rm = TRUE)[row(p)]
+    p_standardized = c(standardized), selected,
+    p_sd = apply(p, 1, stats::sd, na.rm = TRUE)[row(p)],
+    note = replace(notes, !selected %in% TRUE, NA)
   )
 }
+
+selected_sentence <- paste(
+  "A set is selected if its p is low among these sets. That is no test: some",
+  "are selected even if nothing changed."
+)
 
 report_least_p <- function(permutation, p) {
   complete <- permutation$enumerated

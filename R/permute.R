@@ -45,7 +45,9 @@
 #' @param sets Sets of spots for [dige_depps()]: a named list of spot names, a
 #'   table with the columns `set` and `spot`, or a file holding such a table or
 #'   in GMT format. Or the name of a column of the spot table, such as
-#'   `"protein"` after [dige_annotate()]: each of its values is then a set.
+#'   `"protein"` after [dige_annotate()]: each of its values is then a set. Sets
+#'   whose members are mostly not spots are refused: those of genes or
+#'   accessions are for [dige_enrich()].
 #' @param permutations The permutations to use, instead of `n` random ones: an
 #'   integer matrix with a row for each, and a column for each gel in order of
 #'   first appearance. Under the other schemes it has a column for each image.

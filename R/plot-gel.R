@@ -4,11 +4,14 @@
 #' a plain map, where stronger spots are drawn larger. `x` runs to the right and
 #' `y` downwards, from the top left corner of the picture.
 #'
-#' A picture is shown in grey, with dark spots on a light ground and its
-#' contrast stretched so that faint spots show. It needs the package png, jpeg
-#' or tiff. A warning says if spots fall outside it or fill only a corner, which
-#' usually means that `pixel` is wrong. With the package ggrepel, labels move
-#' apart; without it, those that would collide are left out.
+#' After [dige_calibrate()], the axes show pI and mass.
+#'
+#' A picture is turned upright as its file says, and of a TIFF's pages the
+#' largest is used. It is shown in grey, with dark spots on a light ground and
+#' its contrast stretched so that faint spots show. It needs the package png,
+#' jpeg or tiff. A warning says if spots fall outside it or fill only a corner,
+#' which usually means that `pixel` is wrong. With the package ggrepel, labels
+#' move apart; without it, those that would collide are left out.
 #'
 #' @inheritParams plot_volcano
 #' @param x The result of [dige_fit()], [dige_permute()] or [dige_analyze()].
@@ -52,6 +55,7 @@ plot_gel <- function(x, contrasts = NULL, fdr = NULL, min_fold = NULL,
   plot <- dige_plot(rows[!is.na(rows$x + rows$y), ], x = "x", y = "y")
   rows <- rows[shown, ]
   plot +
+    gel_scales(gel_axes(parts$data, positions), picture) +
     (if (is.null(picture)) on_map(rows) else on_picture(rows, picture)) +
     caption_layer(rows, label) +
     facet_questions(
@@ -80,23 +84,40 @@ chosen_picture <- function(picture, pixel, stored = NULL) {
   stored
 }
 
+# A picture fills the panel, whose limits are its edges.
+gel_scales <- function(axes, picture) {
+  settings <- function(axis, order) {
+    own <- axes[[axis]]
+    c(
+      if (!is.null(own)) {
+        list(name = own$title, breaks = own$at, labels = own$labels)
+      },
+      if (!is.null(picture)) {
+        ends <- c(0, picture_extent(picture)[[axis]])
+        list(limits = ends[order], expand = c(0, 0))
+      }
+    )
+  }
+  c(
+    do.call(like_a_gel, as.list(settings("y", 2:1))),
+    do.call(ggplot2::scale_x_continuous, as.list(settings("x", 1:2)))
+  )
+}
+
 on_map <- function(rows) {
   rows$size <- min(1.2, dot_size(nrow(rows))) * (1 + 2 * rows$strength^2)
-  c(like_a_gel(), list(
+  list(
     ggplot2::geom_point(
       columns(colour = "change", size = "size"), rows, shape = 16, alpha = 0.85
     ),
     ggplot2::scale_size_identity(),
     change_scale(levels(rows$change), "#D5D9DE"), large_keys()
-  ))
+  )
 }
 
-# The picture fills the panel, whose limits are its edges. Rings leave the spots
-# themselves in view.
+# Rings leave the spots themselves in view.
 on_picture <- function(rows, picture) {
-  extent <- picture_extent(picture)
-  c(like_a_gel(limits = c(extent[["y"]], 0), expand = c(0, 0)), list(
-    ggplot2::scale_x_continuous(limits = c(0, extent[["x"]]), expand = c(0, 0)),
+  list(
     ggplot2::annotation_raster(
       picture_matrix(picture), -Inf, Inf, -Inf, Inf, interpolate = TRUE
     ),
@@ -105,5 +126,5 @@ on_picture <- function(rows, picture) {
       shape = 1, size = 2.8, stroke = 0.8
     ),
     change_scale(setdiff(levels(rows$change), "the rest"))
-  ))
+  )
 }

@@ -55,7 +55,8 @@ plot_depps <- function(x, contrasts = NULL, cutoff = -0.9) {
     ggplot2::facet_wrap("contrast") +
     ggplot2::labs(
       x = if (normal) "normal quantile" else "SD of p across contrasts",
-      y = "standardised p"
+      y = "standardised p",
+      caption = paste(strwrap(selected_sentence, 70), collapse = "\n")
     )
 }
 

@@ -74,6 +74,11 @@ spots_data <- function(x, gel) {
   c(
     list(id = rownames(x), size = round(spot_strength(x), 2)),
     if (has_positions(x)) lapply(spot_positions(x, gel), tidied, 7),
+    if (!is.null(calibration_of(x))) {
+      list(axes = lapply(gel_axes(x, spot_positions(x, gel)), function(axis) {
+        list(title = scalar(axis$title), at = axis$at, labels = axis$labels)
+      }))
+    },
     if (named) protein_data(x),
     list(details = unname(Map(detail_data, names(details), details)))
   )

@@ -57,7 +57,8 @@ methods_sentences <- function(parts, rule) {
     if (length(normalizations_of(x)) == 0) "No normalisation was applied.",
     missing_sentences(x),
     if (!is.null(parts$fit)) fit_sentences(parts$fit, rule),
-    if (!is.null(parts$permutation)) permutation_sentences(parts$permutation)
+    if (!is.null(parts$permutation)) permutation_sentences(parts$permutation),
+    protein_methods(parts)
   )
 }
 

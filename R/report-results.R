@@ -32,6 +32,7 @@ results_section <- function(parts, rule, data) {
       )
     ),
     card_row(proteins_card(parts$proteins, ids)),
+    card_row(pathways_card(parts$enrichment, parts$fit, ids)),
     card_row(if (any(questions$kind == "term")) terms_card(parts$terms)),
     card_row(clusters_card(data$clusters, rule)),
     card_row(
@@ -135,38 +136,6 @@ map_card <- function(parts, rule, data) {
       button("zoom-all", "All", "Show the whole gel"),
       check_box("name-spots", "Labels", checked = "")
     )
-  )
-}
-
-proteins_card <- function(proteins, ids) {
-  if (is.null(proteins)) {
-    return(NULL)
-  }
-  place <- data.table::rowid(proteins$contrast)
-  rows <- proteins[place <= most_listed | proteins$opposite, ]
-  rows$remark <- ifelse(rows$opposite, "opposite directions", "")
-  element(
-    "div", class = "card long", id = "proteins", element("h3", "Proteins"),
-    hint(
-      "Spots of one protein that move in opposite directions point to a ",
-      "modification, and not to a change in its amount.",
-      if (nrow(rows) < nrow(proteins)) {
-        paste0(
-          " These are the first ", most_listed, ", and all of that kind; ",
-          "dige_proteins() gives the rest."
-        )
-      }
-    ),
-    contrast_tables(rows, ids, c(
-      protein = "Accession", up = "Up", down = "Down",
-      if (any(rows$n_significant > rows$up + rows$down)) {
-        c(n_significant = "Significant")
-      },
-      n_spots = "Spots",
-      protein_name = "Protein", fold_change = "Median fold change", p = "p",
-      fdr = "FDR", if (any(rows$opposite)) c(remark = "Note"),
-      spots = "Spot ids"
-    ))
   )
 }
 
@@ -277,7 +246,8 @@ sets_card <- function(permutation, ids) {
   element(
     "div", class = "card long", id = "sets", element("h3", "Protein sets"),
     hint(
-      "DEPPS asks whether any spot of a set changed.",
+      "DEPPS asks whether any spot of a set changed. The standardised p only ",
+      "ranks the sets: some are low, and so selected, even if nothing changed.",
       if (permutation$n < 100) {
         paste0(
           " With ", count_of(permutation$n, "permutation"), ", p cannot be ",

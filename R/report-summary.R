@@ -48,7 +48,8 @@ answer_of <- function(parts, rule) {
     remarks = c(
       equivalence_sentences(counts, questions, rule),
       pattern_sentences(parts$fit, answers),
-      emptied_sentences(parts$fit, answers, questions, rule)
+      emptied_sentences(parts$fit, answers, questions, rule),
+      protein_remarks(parts)
     )
   )
 }

@@ -7,7 +7,8 @@ analysis_sheets <- function(parts, rule) {
   cited <- number_citations(methods_sentences(parts, rule))
   others <- list(
     Terms = with_truth_named(parts$terms, parts$data),
-    Proteins = parts$proteins,
+    Proteins = parts$proteins, Isoforms = parts$isoforms,
+    Pathways = parts$enrichment,
     Values = values_table(parts$data), Design = telling_design(parts$data),
     Methods = list(
       data.frame(Methods = cited$text),

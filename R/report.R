@@ -11,7 +11,8 @@
 #'    the heat map are linked: choosing a spot in one shows it in the others,
 #'    with its value in each sample. The map can be zoomed, and is drawn on the
 #'    analysis's `picture` if it has one. Identified proteins can be searched
-#'    for, and link to UniProt or NCBI.
+#'    for, and link to UniProt or NCBI. Their table shows shifts between forms,
+#'    and another any pathways that the analysis was given.
 #' 3. The quality figures, before and after normalisation. Those that show no
 #'    finding are folded away.
 #' 4. The design.
@@ -53,8 +54,8 @@ dige_report <- function(analysis, file, fdr = NULL, min_fold = NULL,
 }
 
 # `parts` with all that several outputs show: the `questions` of the menu, their
-# `answers`, and the tables of `results`, and of `proteins` and `terms` where it
-# can have them. What it has is kept.
+# `answers`, and the tables of `results`, and of `proteins`, `isoforms`,
+# `enrichment` and `terms` where it can have them. What it has is kept.
 with_summaries <- function(parts, rule) {
   if (is.null(parts$fit) || !is.null(parts$answers)) {
     return(parts)
@@ -65,7 +66,13 @@ with_summaries <- function(parts, rule) {
   parts$answers <- answers_of(parts$fit, rule, parts$questions)
   analysis <- as_analysis(parts)
   if (has_proteins(parts$data)) {
-    parts$proteins <- dige_proteins(analysis, NULL, rule$fdr, rule$min_fold)
+    asked <- chosen_questions(parts$fit)
+    isoforms <- isoform_table(parts$fit, asked, rule)
+    parts$proteins <- proteins_of(parts$fit, asked, rule, isoforms)
+    parts$isoforms <- if (nrow(isoforms) > 0) isoforms
+  }
+  if (!is.null(parts[["pathways"]])) {
+    parts$enrichment <- dige_enrich(analysis, fdr = rule$fdr)
   }
   if (has_terms(parts$fit)) {
     parts$terms <- dige_terms(analysis, rule$fdr, rule$min_fold)

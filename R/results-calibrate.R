@@ -63,7 +63,9 @@ dige_calibrate <- function(x, markers = NULL, encoding = NULL) {
   found$MW <- log2(found$MW)
   axes <- marker_axes(found)
   curves <- Map(calibration_curve, names(axes), axes, list(found))
-  inform_verbatim(calibration_sentences(curves), "calibrated")
+  for (said in calibration_sentences(curves)) {
+    inform_verbatim(said, "calibrated")
+  }
   with_each_set(x, function(set) {
     set@experimentData@other$calibration <- curves
     record_inputs(with_gel_measures(set), files_among(list(markers)))

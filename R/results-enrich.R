@@ -29,7 +29,8 @@
 #'
 #' @inheritParams dige_isoforms
 #' @param sets A GMT file, a named list of accessions or genes, or a table or
-#'   file with the set in one column and the member in the other.
+#'   file with the set in one column and the member in the other. The default
+#'   is those that [dige_analyze()] was given.
 #' @param encoding The file's encoding, as for [read_dige()].
 #' @return A data frame with a row per set and question, the strongest evidence
 #'   first within each question:
@@ -82,7 +83,7 @@ dige_enrich <- function(x, sets, contrasts = NULL, fdr = NULL,
     }
     mixed <- compare(z, abs(together))
     p_mixed <- stats::pt(mixed$t, mixed$df, lower.tail = FALSE)
-    signed <- questions$kind[k] == "contrast" || questions$directed[k]
+    signed <- has_sign(questions[k, ])
     test <- if (signed) compare(z * sign(tests$log2_fc), together) else mixed
     p <- if (signed) 2 * stats::pt(-abs(test$t), test$df) else p_mixed
     data.frame(
@@ -141,13 +142,14 @@ background_sentence <- function(fit) {
   share <- function(spots) round(mean(changed[tested & spots]), 2)
   if (isTRUE(share(named) > 0.5)) {
     paste0(
-      "Of the identified spots, ", percent(share(named)), " changed at p < 0.05",
+      "Of the identified spots, ", percent(share(named)),
+      " changed at p < 0.05",
       if (any(tested & !named)) {
         paste0(", against ", percent(share(!named)), " of the others")
       },
-      ". So the background is itself mostly changed proteins: a set stands out ",
-      "only by going further than they do, and a large p does not show that it ",
-      "is untouched."
+      ". So the background is itself mostly changed proteins: a set stands ",
+      "out only by going further than they do, and a large p does not show ",
+      "that it is untouched."
     )
   }
 }

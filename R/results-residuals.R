@@ -1,4 +1,5 @@
-# How the spots' errors go together, for tests that join several spots.
+# What tests that join several spots share: each spot's evidence, how their
+# errors go together, and the verdict.
 
 # For each of the `questions`, the `residuals` of some `spots`, and their `df`.
 # Each row has length one, so that the product of two estimates the correlation
@@ -72,4 +73,17 @@ whole_tests <- function(fit, question) {
   whole <- stats::pf(test$f, test$df1, test$df2, lower.tail = FALSE)
   test$p <- pmax(ifelse(test$bound, test$p, whole), .Machine$double.xmin)
   test
+}
+
+has_sign <- function(question) question$kind == "contrast" || question$directed
+
+# One table from each question's, whose rows are in step. They get the verdict
+# that spots get, and are put in order of evidence.
+with_verdicts <- function(tables, rule) {
+  p <- do.call(cbind, lapply(tables, `[[`, "p"))
+  screened <- if (nrow(p) > 0) screen_rates(p) else numeric()
+  as.data.frame(data.table::rbindlist(lapply(tables, function(table) {
+    table$significant <- at_most(pmax(table$fdr, screened), rule$fdr)
+    table[order(table$p), ]
+  })))
 }

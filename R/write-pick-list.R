@@ -33,7 +33,10 @@
 #'   default is the master positions.
 #' @param markers For the robot, the two reference markers on the gel to cut, in
 #'   the units of the spots' positions: a data frame or matrix with a row for
-#'   each and the columns `x` and `y`, or a list of two pairs.
+#'   each and the columns `x` and `y`, or a list of two pairs. The left marker
+#'   comes first. It becomes `IR1`, and must be the robot's first marker too, or
+#'   every spot is cut at its mirror image. Any other order draws a warning,
+#'   unless the markers are named `IR1` and `IR2`.
 #' @param pixel For the robot, the units of position in one pixel of the scan.
 #' @return A data frame, invisibly if it is written to `file`, with a row per
 #'   spot: the running number `pick`, `spot`, `x` and `y` (NA if unknown); the

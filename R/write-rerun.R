@@ -1,7 +1,9 @@
 # The script that repeats an analysis. Its fixed parts are in inst/rerun.
 
 # The arguments of dige_analyze() that may name files.
-file_arguments <- c("file", "design", "identifications", "picture", "sets")
+file_arguments <- c(
+  "file", "design", "identifications", "calibration", "picture", "sets"
+)
 
 # Writes rerun.R into the `draft` of the folder `out`, beside the results.csv
 # that `arguments` gave. Those that cannot be written as code go in rerun.rds.

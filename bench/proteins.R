@@ -55,14 +55,21 @@ planted <- function(x, change) {
   x
 }
 
-# limma's input: ratios to the standard, and the condition as the second column.
+# limma's input: ratios to the standard, or each subject's mean of them, and a
+# design whose second column is the condition.
 peer_input <- function(x) {
   values <- exprs(x)
   pool <- is_pool(x)
   if (any(pool)) values <- values - values[, pool][, match(x$gel, x$gel[pool])]
   design <- stats::model.matrix(~ factor(x$condition[!pool], groups_of(x)))
+  values <- values[, !pool]
+  subject <- x$subject[!pool]
+  if (!is.null(subject)) {
+    values <- t(limma::avereps(t(values), subject))
+    return(list(values = values, design = design[!duplicated(subject), ]))
+  }
   if (any(pool)) design <- cbind(design, x$dye[!pool] == "Cy5")
-  list(values = values[, !pool], design = design)
+  list(values = values, design = design)
 }
 
 splice_p <- function(x, members) {

@@ -35,6 +35,29 @@ function keepInView(spot) {
   if (lens.zoom > 1 && !inView(spot)) moveLens(lens.zoom, placeOf(spot));
 }
 
+// A calibrated axis's ticks within a range, as [position, label].
+function gelTicks(name, range) {
+  const axis = data.spots.axes?.[name];
+  return axis?.at.map((at, i) => [at, axis.labels[i]])
+    .filter(([at]) => at >= Math.min(...range) && at <= Math.max(...range));
+}
+
+const gelTitle = (name) => data.spots.axes?.[name]?.title ?? name;
+
+// A picture has no margins, so its axes lie along its top and left edges.
+function markPicture({ root, X, Y }, x, y) {
+  const layer = svg(root, "g", {
+    class: "axes", "pointer-events": "none", fill: INK, stroke: "#fff",
+    "stroke-width": 3, "paint-order": "stroke",
+  });
+  const text = (name, label) =>
+    gelTitle(name) === "pI" ? `pI ${label}` : `${label} kDa`;
+  gelTicks("x", x)?.forEach(([at, label]) => svg(layer, "text",
+    { x: X(at) - 1, y: 10 }, `| ${text("x", label)}`));
+  gelTicks("y", y)?.forEach(([at, label]) => svg(layer, "text",
+    { x: 0, y: Y(at) + 4 }, `\u2013 ${text("y", label)}`));
+}
+
 function pictureChart(host, x, y) {
   const [width, height] = data.picture.extent;
   // A tall picture is made narrower, so that all of it fits on a screen.
@@ -47,6 +70,7 @@ function pictureChart(host, x, y) {
     x: plot.X(0), width: plot.X(width) - plot.X(0),
     y: plot.Y(0), height: plot.Y(height) - plot.Y(0),
   });
+  markPicture(plot, x, y);
   return plot;
 }
 
@@ -59,7 +83,9 @@ function drawMap() {
   const host = byId("map"), { x, y, size } = data.spots;
   const [across, down] = viewRanges(), upwards = [...down].reverse();
   const plot = data.picture ? pictureChart(host, across, upwards) : chart(host, {
-    x: across, y: upwards, height: FIGURE_HEIGHT - 30, xLabel: "x", yLabel: "y",
+    x: across, y: upwards, height: FIGURE_HEIGHT - 30,
+    xLabel: gelTitle("x"), xTicks: gelTicks("x", across),
+    yLabel: gelTitle("y"), yTicks: gelTicks("y", down),
   });
   plot.root.setAttribute("aria-label", "Gel map");
   const within = (values, [low, high]) =>

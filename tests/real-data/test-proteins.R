@@ -47,3 +47,44 @@ test_that("prostate samples are told apart, but not with shuffled labels", {
   expect_gt(found$auc, 0.85)
   expect_lt(abs(mean(found$shuffled) - 0.5), 0.05)
 })
+
+test_that("the rice spots get about the pI and mass that their owners read", {
+  x <- suppressMessages(read_dige(
+    data_file("rice", "rice_roots_exported.xlsx"),
+    data_file("rice", "design.csv")
+  ))
+  file <- data_file("rice", "pi-mw.csv")
+  # Its pI is that of a spot 5 mm further on.
+  expect_warning(x <- suppressMessages(dige_calibrate(x, file)), "SSP 4102")
+  read <- utils::read.csv(file)
+  spots <- fData(x)[read$spot, ]
+  expect_lt(stats::median(abs(spots$gel_pI - read$pI)), 0.25)
+  expect_lt(max(abs(log(spots$gel_MW / read$MW))), 0.2)
+})
+
+tumour_fit <- function(images, condition) {
+  stored <- readRDS(data_file("groups", "tumour.rds"))
+  found <- stored$identifications
+  values <- stored$log2[unique(found$spot), images]
+  design <- data.frame(image = colnames(values), condition)
+  x <- DigeSet(values, design, scale = "log2")
+  suppressMessages(dige_fit(dige_annotate(x, found)))
+}
+
+test_that("splits of normal tissue show few shifts between forms", {
+  withr::local_seed(1)
+  p <- replicate(8, dige_isoforms(tumour_fit(sample(27, 12), c("a", "b")))$p)
+  expect_lt(mean(p < 0.05), 0.06)
+  expect_lt(mean(p < 0.001), 0.004)
+})
+
+test_that("random sets do not stand out where most spots change", {
+  withr::local_seed(1)
+  stored <- readRDS(data_file("groups", "tumour.rds"))
+  fit <- tumour_fit(TRUE, stored$design$condition)
+  genes <- unique(stats::na.omit(stored$identifications$gene))
+  sets <- lapply(stats::setNames(nm = rep(3:30, 30)), sample, x = genes)
+  names(sets) <- seq_along(sets)
+  expect_message(p <- dige_enrich(fit, sets)$p, "background")
+  expect_lt(mean(p < 0.05, na.rm = TRUE), 0.06)
+})

@@ -1,0 +1,116 @@
+# What the report and the workbook say of proteins, their forms and pathways.
+
+proteins_card <- function(proteins, ids) {
+  if (is.null(proteins)) {
+    return(NULL)
+  }
+  place <- data.table::rowid(proteins$contrast)
+  rows <- proteins[place <= most_listed | proteins$opposite | proteins$shifted, ]
+  notes <- cbind(
+    ifelse(rows$shifted, "shift between forms", NA),
+    ifelse(is.na(rows[["shift"]]), NA, paste("more", rows[["shift"]])),
+    rows[["mass_shift"]], ifelse(rows$opposite, "opposite directions", NA),
+    ifelse(rows$shared > 0, count_of(rows$shared, "shared spot"), NA)
+  )
+  rows$remark <- apply(notes, 1, function(own) toString(own[!is.na(own)]))
+  element(
+    "div", class = "card long", id = "proteins", element("h3", "Proteins"),
+    hint(
+      "Spots of one protein that change differently, or in opposite ",
+      "directions, point to a modification, and not to a change in its amount.",
+      if (!all(is.na(rows$isoform_p))) " The shift's FDR is from that test.",
+      if (any(rows$shared > 0)) {
+        " A shared spot may change through another protein that it holds."
+      },
+      if (nrow(rows) < nrow(proteins)) {
+        paste0(
+          " These are the first ", most_listed, ", and all that shift; ",
+          "dige_proteins() gives the rest."
+        )
+      }
+    ),
+    contrast_tables(rows, ids, c(
+      protein = "Accession", up = "Up", down = "Down",
+      if (any(rows$n_significant > rows$up + rows$down)) {
+        c(n_significant = "Significant")
+      },
+      n_spots = "Spots",
+      protein_name = "Protein", fold_change = "Median fold change", p = "p",
+      fdr = "FDR",
+      if (!all(is.na(rows$isoform_p))) c(isoform_fdr = "Shift's FDR"),
+      if (any(nzchar(rows$remark))) c(remark = "Note"), spots = "Spot ids"
+    ))
+  )
+}
+
+pathways_card <- function(enrichment, fit, ids) {
+  if (all(is.na(enrichment$p))) {
+    return(NULL)
+  }
+  tested <- enrichment[!is.na(enrichment$p), ]
+  rows <- tested[data.table::rowid(tested$contrast) <= most_listed, ]
+  rows$members <- vapply(rows$members, function(members) {
+    toString(first_few(split_list(members), 4))
+  }, "")
+  element(
+    "div", class = "card long", id = "pathways", element("h3", "Pathways"),
+    hint(
+      "Do a set's proteins go further up or down than the other identified ",
+      "proteins? The mixed FDR asks whether they change more, whichever way ",
+      "each goes. Sets with under two tested proteins are not listed.",
+      if (nrow(rows) < nrow(tested)) {
+        paste0(" These are the first ", most_listed, "; dige_enrich() has all.")
+      }
+    ),
+    lapply(background_sentence(fit), hint),
+    contrast_tables(rows, ids, c(
+      set = "Set", proteins = "Proteins", direction = "Direction", p = "p",
+      fdr = "FDR", fdr_mixed = "Mixed FDR", members = "Members"
+    ))
+  )
+}
+
+# For the summary. `parts` are as with_summaries() gives them.
+protein_remarks <- function(parts) {
+  tally <- function(table, unit, what, more, verb) {
+    tested <- unique(table[[unit]][!is.na(table$p)])
+    if (length(tested) > 0) {
+      found <- unique(table[[unit]][table$significant])
+      paste0(
+        "Of ", count_of(length(tested), what), more, ", ",
+        if (length(found) > 0) with_commas(length(found)) else "none", " ", verb
+      )
+    }
+  }
+  c(
+    tally(
+      parts$isoforms, "protein", "protein", " with several spots",
+      "showed a shift between forms."
+    ),
+    tally(
+      parts$enrichment, "set", "pathway", " tested",
+      "stood out from the other identified proteins."
+    )
+  )
+}
+
+protein_methods <- function(parts) {
+  c(
+    calibration_sentences(calibration_of(parts$data)),
+    if (!all(is.na(parts$isoforms$p))) {
+      "Shifts between the forms of a protein were tested by fitting each spot's
+      log ratio to the protein's other spots on the same image, and by comparing
+      the spots' fold changes, with the tests joined by Simes' rule {simes}."
+    },
+    if (!all(is.na(parts$enrichment$p))) {
+      paste0(
+        "Sets of proteins (n = ",
+        with_commas(length(unique(parts$enrichment$set[
+          !is.na(parts$enrichment$p)
+        ]))),
+        ") were compared with the other identified proteins by a test of ranks
+        that allows for correlation between proteins {wu}."
+      )
+    }
+  )
+}
