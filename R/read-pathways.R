@@ -1,6 +1,9 @@
 # Sets of genes or accessions, as sets of the identified proteins.
 
-gene_headings <- "^(official|hgnc)?(gene|symbol|entrez)(?!ontolog|ral)|^gn$"
+is_gene_heading <- function(headings) {
+  pattern <- "^(official|hgnc)?(gene|symbol|entrez)(?!ontolog|ral)|^gn$"
+  grepl(pattern, heading_key(headings), perl = TRUE)
+}
 
 # A named list of accessions, as the spot table has them.
 protein_sets <- function(sets, x, encoding = NULL) {
@@ -36,8 +39,7 @@ alias_key <- function(names) {
 protein_aliases <- function(x) {
   members <- spot_proteins(x)
   tagged <- grepl("\\bGN=\\S", members$name)
-  columns <- grep(gene_headings, heading_key(names(fData(x))), perl = TRUE)
-  genes <- lapply(fData(x)[columns], function(cells) {
+  genes <- lapply(fData(x)[is_gene_heading(names(fData(x)))], function(cells) {
     genes <- lapply(as_text(cells), split_list)
     genes <- genes[match(members$spot, rownames(x))]
     # A spot's genes are in step with its proteins if there are as many. If not,
@@ -48,7 +50,7 @@ protein_aliases <- function(x) {
     genes[in_step] <- Map(`[`, genes[in_step], place[in_step])
     sure <- in_step | (count == 1 & lengths(genes) > 0)
     genes[!sure & members$protein %in% members$protein[sure]] <- list(NULL)
-    genes <- lapply(genes, split_list, "[, ]")
+    genes <- lapply(genes, function(own) setdiff(split_list(own, "[, ]"), "-"))
     list(rep(members$protein, lengths(genes)), as.character(unlist(genes)))
   })
   unique(as.data.frame(data.table::rbindlist(use.names = FALSE, c(list(

@@ -7,7 +7,10 @@ proteins_card <- function(proteins, ids) {
   place <- data.table::rowid(proteins$contrast)
   rows <- proteins[place <= most_listed | proteins$opposite | proteins$shifted, ]
   notes <- cbind(
-    ifelse(rows$shifted, "shift between forms", NA),
+    ifelse(rows$shifted, ifelse(
+      pmax(rows$up, rows$down) == rows$tested, "unequal changes",
+      "shift between forms"
+    ), NA),
     ifelse(is.na(rows[["shift"]]), NA, paste("more", rows[["shift"]])),
     rows[["mass_shift"]], ifelse(rows$opposite, "opposite directions", NA),
     ifelse(rows$shared > 0, count_of(rows$shared, "shared spot"), NA)
@@ -16,9 +19,14 @@ proteins_card <- function(proteins, ids) {
   element(
     "div", class = "card long", id = "proteins", element("h3", "Proteins"),
     hint(
-      "Spots of one protein that change differently, or in opposite ",
-      "directions, point to a modification, and not to a change in its amount.",
-      if (!all(is.na(rows$isoform_p))) " The shift's FDR is from that test.",
+      "Spots of one protein that move in opposite directions point to a ",
+      "modification, and not to a change in its amount.",
+      if (!all(is.na(rows$isoform_p))) {
+        paste(
+          " The shift's FDR tests whether they change differently at all, and",
+          "a note marks those that pass it over all comparisons."
+        )
+      },
       if (any(rows$shared > 0)) {
         " A shared spot may change through another protein that it holds."
       },
@@ -85,7 +93,7 @@ protein_remarks <- function(parts) {
   c(
     tally(
       parts$isoforms, "protein", "protein", " with several spots",
-      "showed a shift between forms."
+      "had spots that changed differently, as in a shift between forms."
     ),
     tally(
       parts$enrichment, "set", "pathway", " tested",

@@ -72,7 +72,13 @@ with_summaries <- function(parts, rule) {
     parts$isoforms <- if (nrow(isoforms) > 0) isoforms
   }
   if (!is.null(parts[["pathways"]])) {
-    parts$enrichment <- dige_enrich(analysis, fdr = rule$fdr)
+    # Later identifications may no longer match them.
+    parts$enrichment <- catch_refusal(
+      dige_enrich(analysis, fdr = rule$fdr), function(error) {
+        warn_verbatim(conditionMessage(error), "sets")
+        NULL
+      }
+    )
   }
   if (has_terms(parts$fit)) {
     parts$terms <- dige_terms(analysis, rule$fdr, rule$min_fold)

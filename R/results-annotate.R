@@ -69,8 +69,16 @@ one_row_per_spot <- function(found) {
   columns <- lapply(stats::setNames(nm = names(found)), function(name) {
     # Two proteins of one name keep it twice, in step with their accessions.
     key <- found[[if (name == "protein_name") "protein" else name]]
+    values <- found[[name]]
+    if (is_gene_heading(name)) {
+      # So do genes, with a dash for a protein that has none.
+      gap <- is.na(values) & spots %in% spots[!is.na(values)] &
+        !is.na(found$protein)
+      if (any(gap)) values <- replace(as_text(values), gap, "-")
+      key <- ifelse(grepl(";", values), values, found$protein)
+    }
     first <- !duplicated(data.frame(spots, key))
-    listed(found[[name]][first], spots[first])
+    listed(values[first], spots[first])
   })
   list2DF(columns)
 }

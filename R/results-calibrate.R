@@ -6,14 +6,16 @@
 #'
 #' Each axis gets a smoothing spline, of pI or of the logarithm of mass. Among
 #' the splines that only rise or only fall, it is the one that best predicts
-#' each marker from the others. So it bends with a non-linear strip or a
+#' each inner marker from the others. So it bends with a non-linear strip or a
 #' gradient gel, and is nearly straight if the markers scatter. With two or
 #' three markers it is straight. Either axis may run either way, and pI runs
 #' along `y` if the markers clearly say so.
 #'
-#' Among four markers or more, one is left out, with a warning, if it misses the
-#' others' curve by five times their median error, and would also make that
-#' curve four times as steep or as flat beside it. Up to a quarter may go.
+#' Among four markers or more, one is left out, with a warning, if it alone is
+#' clearly out of order. So is one that misses the others' curve by far more
+#' than they do, and would make it four times as steep or as flat. Up to a
+#' quarter may go. Among few markers, a wrong one that stays in order cannot be
+#' told from a bend.
 #'
 #' A message gives the leave-one-out error: the root mean square by which the
 #' markers that were kept miss the curve through the others, at the same

@@ -222,5 +222,27 @@ if (grepl(settings[2], "calibration")) {
   print_row("pI", sprintf("%.2f", errors[1:2]))
   print_row("mass", sprintf("%.0f%%", 100 * expm1(errors[3:4])))
   invisible(dige_calibrate(rice, markers))
+
+  # A simulated strip of pH 3 to 10, five times as steep at one end as within.
+  strip <- stats::approxfun(c(0, 12, 50, 70, 85, 100), c(3, 4.8, 6, 6.8, 8, 10))
+  print_header(c(
+    "markers", "error", "sound one left out", "wrong one found", "error then"
+  ))
+  set.seed(1)
+  for (n in c(5, 7, 10, 25)) {
+    means <- rowMeans(replicate(5 * length(runs), {
+      at <- seq(2, 98, length.out = n) + stats::runif(n, -2, 2)
+      read <- strip(at) + stats::rnorm(n, sd = 0.05)
+      wrong <- seq_len(n) == sample.int(n, 1)
+      sound <- dige:::robust_curve(at, read)
+      spoilt <- dige:::robust_curve(at, read + wrong * sample(c(-2, 2), 1))
+      error <- function(curve) {
+        sqrt(mean((dige:::curve_at(curve, 5:95) - strip(5:95))^2))
+      }
+      c(error(sound), any(sound$wrong), spoilt$wrong[wrong], error(spoilt))
+    }))
+    formats <- c("%.2f", "%.0f%%", "%.0f%%", "%.2f")
+    print_row(n, sprintf(formats, means * c(1, 100, 100, 1)))
+  }
 }
 # nolint end

@@ -54,8 +54,7 @@ test_that("the rice spots get about the pI and mass that their owners read", {
     data_file("rice", "design.csv")
   ))
   file <- data_file("rice", "pi-mw.csv")
-  # Its pI is that of a spot 5 mm further on.
-  expect_warning(x <- suppressMessages(dige_calibrate(x, file)), "SSP 4102")
+  x <- expect_no_warning(suppressMessages(dige_calibrate(x, file)))
   read <- utils::read.csv(file)
   spots <- fData(x)[read$spot, ]
   expect_lt(stats::median(abs(spots$gel_pI - read$pI)), 0.25)

@@ -40,5 +40,5 @@ test_that("pI, shifts and pathways reach every output of an analysis", {
   expect_match(page$pathways, "<b>set</b>6up", fixed = TRUE)
   expect_match(page$map, "Mass (kDa)", fixed = TRUE)
   expect_match(page$paragraph, "monotone curve.*forms of a protein.*ranks")
-  expect_match(page$summary, "1 showed a shift")
+  expect_match(page$summary, "1 had spots that changed differently")
 })

@@ -51,6 +51,7 @@ test_that("genes follow their proteins, and never match spots", {
     spot = c("s1", "s1", "s2", "s2", "s3"), protein = c("A", "B", "A", "C", "D"),
     Gene = c("ga", "gb", NA, "gc", "gd gd2"), Entrez = c(1, 2, 1, 3, 4)
   ))
+  expect_identical(fData(x)$Gene[1:2], c("ga; gb", "-; gc"))
   sets <- list(a = "GB", b = "gc", c = c("gd2", 1), d = "s1")
   expect_identical(
     protein_sets(sets, x),
