@@ -2,13 +2,12 @@
 
 # For each question, a data frame with the `f` and `p` of each of the `trains`.
 shift_tests <- function(fit, trains, questions) {
-  if (length(trains) == 0) {
-    none <- data.frame(f = numeric(), p = numeric())
-    return(rep(list(none), nrow(questions)))
+  if (length(trains) > 0 && isTRUE(model_of(fit)$overconfident)) {
+    fit <- fit_like(replace(fit, "model", "components"), exprs(fit$data))
   }
-  if (isTRUE(model_of(fit)$overconfident)) {
-    fit$model <- "components"
-    fit <- fit_like(fit, exprs(fit$data))
+  if (length(trains) == 0 || is.null(fit)) {
+    untested <- rep(NA_real_, length(trains))
+    return(rep(list(data.frame(f = untested, p = untested)), nrow(questions)))
   }
   # Unless a question is about the level itself, as with `~ 1`.
   constant <- qr.coef(qr(fit$design), rep(1, nrow(fit$design)))
@@ -136,7 +135,7 @@ within_protein <- function(values, levelled) {
 }
 
 # The model of `fit`, learnt anew from other `values` on the same images; NULL
-# if they are too few. The fit has said all there is to say of its design.
+# if they cannot be fitted. The fit has said all there is to say of its design.
 fit_like <- function(fit, values) {
   dimnames(values) <- list(seq_len(nrow(values)), colnames(fit$data))
   setup <- unclass(fit)[intersect(names(fit), c(
@@ -148,11 +147,8 @@ fit_like <- function(fit, values) {
     list(exprs = values, raw = values), pData(fit$data),
     data.frame(row.names = rownames(values)), "log2"
   )
-  tryCatch(
-    finish_fit(utils::modifyList(setup, model_of(setup)$fit(setup))),
-    dige_error_untestable = function(error) NULL,
-    dige_error_replicates = function(error) NULL
-  ) |>
+  finish_fit(utils::modifyList(setup, model_of(setup)$fit(setup))) |>
+    catch_refusal(function(error) NULL) |>
     suppressMessages("dige_message") |>
     suppressWarnings("dige_warning")
 }

@@ -1,7 +1,7 @@
 # Shifts between forms, pathways and calibration, from the repository's root,
 # with dige installed:
 #
-#   Rscript bench/proteins.R [experiments = 20] [isoforms|pathways|calibration]
+#   Rscript bench/proteins.R [experiments = 10] [isoforms|pathways|calibration]
 #
 # It prints the tables of docs/accuracy.md.
 
@@ -9,7 +9,7 @@ suppressPackageStartupMessages(library(dige))
 source("bench/harness.R")
 
 given <- commandArgs(trailingOnly = TRUE)
-settings <- replace(c("20", ""), seq_along(given), given)
+settings <- replace(c("10", ""), seq_along(given), given)
 runs <- seq_len(as.integer(settings[1]))
 quietly <- function(code) suppressWarnings(suppressMessages(code))
 tumour <- readRDS(data_file("groups", "tumour.rds"))
@@ -124,10 +124,10 @@ shares <- function(values, by) {
   vapply(split(text, (seq_along(text) - 1) %/% by), paste, "", collapse = " / ")
 }
 
-print_means <- function(name, by, run) {
+print_means <- function(name, by, run, times = 1) {
   set.seed(1)
-  means <- rowMeans(sapply(runs, function(i) quietly(run())), na.rm = TRUE)
-  print_row(name, shares(means, by))
+  results <- sapply(rep(runs, times), function(i) quietly(run()))
+  print_row(name, shares(rowMeans(results, na.rm = TRUE), by))
 }
 
 if (grepl(settings[2], "isoforms")) {
@@ -143,7 +143,9 @@ if (grepl(settings[2], "isoforms")) {
     "tumours, 7 a side" = list(tissue(7, "tumour"), 1.5)
   )
   for (name in names(cases)) {
-    print_means(name, 3, function() do.call(isoform_run, cases[[name]]))
+    # Real noise differs more from one draw to the next.
+    times <- if (grepl("a side", name)) 4 else 1
+    print_means(name, 3, function() do.call(isoform_run, cases[[name]]), times)
   }
 }
 
@@ -230,7 +232,7 @@ if (grepl(settings[2], "calibration")) {
   ))
   set.seed(1)
   for (n in c(5, 7, 10, 25)) {
-    means <- rowMeans(replicate(5 * length(runs), {
+    means <- rowMeans(replicate(10 * length(runs), {
       at <- seq(2, 98, length.out = n) + stats::runif(n, -2, 2)
       read <- strip(at) + stats::rnorm(n, sd = 0.05)
       wrong <- seq_len(n) == sample.int(n, 1)
