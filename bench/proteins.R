@@ -135,7 +135,7 @@ if (grepl(settings[2], "isoforms")) {
   cases <- list(
     "simulated, 6 gels" = list(gels("dye_swap", 0.3), 0.8),
     "the same, independent spots" = list(gels("dye_swap", 0), 0.8),
-    "the same, lost image by image" =
+    "as the first, lost image by image" =
       list(gels("dye_swap", 0.3, missing_by = "image"), 0.8),
     "simulated, subjects and times" = list(gels("time_course", 0.3), 0.8),
     "normal tissue, 4 a side" = list(tissue(4), 1.5),

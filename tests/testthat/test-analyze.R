@@ -1,3 +1,5 @@
+protein_files <- c("proteins.csv", "isoforms.csv", "enrichment.csv")
+
 example_file <- function(name) {
   system.file("extdata", paste0("simulated-", name), package = "dige")
 }
@@ -30,7 +32,7 @@ test_that("the example runs, and equals its steps taken one by one", {
 
   expect_setequal(
     dir(out, all.files = TRUE, no.. = TRUE),
-    setdiff(analysis_files, c("proteins.csv", "rerun.rds"))
+    setdiff(analysis_files, c(protein_files, "rerun.rds"))
   )
   written <- function(name) utils::read.csv(file.path(out, name))
   expect_close(written("results.csv")$ci_low, results$ci_low, 1e-14)
@@ -79,7 +81,7 @@ test_that("earlier results survive all but a complete run with `overwrite`", {
     dir(out, all.files = TRUE, no.. = TRUE),
     setdiff(
       c(analysis_files, "notes.txt"),
-      c("cutoffs.csv", "depps.csv", "proteins.csv")
+      c("cutoffs.csv", "depps.csv", protein_files)
     )
   )
 })
@@ -118,7 +120,7 @@ test_that("a setting that no step would use is refused", {
   refused(n = 1, n = 2)
   refused(scale = "log2")
   refused(design = small_design())
-  refused(n = 0, sets = list(a = "s1"))
+  refused(n = 0, sets = list(a = "s0001"))
   refused(cutoff = -1)
   refused(method = "sc_quantile", span = 0.3)
   refused(fdr = 5)
