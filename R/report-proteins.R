@@ -5,7 +5,8 @@ proteins_card <- function(proteins, ids) {
     return(NULL)
   }
   place <- data.table::rowid(proteins$contrast)
-  rows <- proteins[place <= most_listed | proteins$opposite | proteins$shifted, ]
+  moved <- proteins$opposite | proteins$shifted
+  rows <- proteins[place <= most_listed | moved, ]
   notes <- cbind(
     ifelse(rows$shifted, ifelse(
       pmax(rows$up, rows$down) == rows$tested, "unequal changes",

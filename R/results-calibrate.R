@@ -97,34 +97,35 @@ marker_axes <- function(markers) {
 }
 
 calibration_curve <- function(measure, axis, markers) {
-  what <- measure_words[[measure]]
   markers <- markers[!is.na(markers[[measure]]), ]
   unplaced <- markers$name[is.na(markers[[axis]])]
   markers <- markers[!is.na(markers[[axis]]), ]
   if (min(lengths(lapply(markers[c(axis, measure)], unique))) < 2) {
     dige_abort(c(
-      "A curve needs two markers that differ in {what} and in {.field {axis}}.",
+      "A curve needs two markers that differ in {measure_words[[measure]]} and
+       in {.field {axis}}.",
       i = "Add markers, or leave out the column {.field {measure}}."
     ), "calibration")
   }
   if (length(unplaced) > 0) {
     dige_warn(
-      "Left out of the curve of {what}, for lack of a position or a spot of that
-       name: {.val {first_few(unplaced)}}.", "calibration"
+      "Left out of the curve of {measure_words[[measure]]}, for lack of a
+       position or a spot of that name: {.val {first_few(unplaced)}}.", "calibration"
     )
   }
   curve <- robust_curve(markers[[axis]], markers[[measure]])
   wrong <- markers$name[curve$wrong]
   if (length(wrong) > 0) {
     dige_warn(
-      "Left out of the curve of {what}, for lying far from the other markers:
-       {.val {first_few(wrong)}}.", "calibration"
+      "Left out of the curve of {measure_words[[measure]]}, for lying far from
+       the other markers: {.val {first_few(wrong)}}.", "calibration"
     )
   }
   kept <- markers[[measure]][!curve$wrong]
   if (length(kept) > 3 && isTRUE(curve$error > stats::sd(kept) * 2 / 3)) {
     dige_warn(c(
-      "The markers' {what} hardly follows their {.field {axis}}.",
+      "The markers' {measure_words[[measure]]} hardly follows their
+       {.field {axis}}.",
       i = "Check that they are from this gel, and rely little on the values."
     ), "calibration")
   }

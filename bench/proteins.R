@@ -37,14 +37,14 @@ gels <- function(design, shared, ...) {
       unit <- as.integer(factor(unit))
       matrix(stats::rnorm(600 * max(unit, na.rm = TRUE)), 600)[protein, unit]
     }
-    common <- shared * (draw(x$sample) + draw(x$subject %||% x$sample)) / 2
+    subject <- if (is.null(x$subject)) x$sample else x$subject
+    common <- shared * (draw(x$sample) + draw(subject)) / 2
     common[, is_pool(x)] <- 0
     exprs(x) <- exprs(x) + common
     dige_annotate(x, data.frame(spot = rownames(x), protein = protein))
   }
 }
 
-`%||%` <- function(a, b) if (is.null(a)) b else a
 is_pool <- function(x) x$dye %in% "Cy2"
 groups_of <- function(x) unique(as.character(x$condition[!is_pool(x)]))
 
@@ -163,7 +163,8 @@ set_p <- function(x, sets, fit = dige_fit(x)) {
 }
 
 random_sets <- function(count, sizes = 3:30) {
-  sets <- lapply(sample(sizes, count, TRUE), sample, x = unique(found$accession))
+  proteins <- unique(found$accession)
+  sets <- lapply(sample(sizes, count, TRUE), sample, x = proteins)
   stats::setNames(sets, seq_len(count))
 }
 

@@ -61,8 +61,7 @@ test_that("the rice spots get about the pI and mass that their owners read", {
   expect_lt(max(abs(log(spots$gel_MW / read$MW))), 0.2)
 })
 
-tumour_fit <- function(images, condition) {
-  stored <- readRDS(data_file("groups", "tumour.rds"))
+tumour_fit <- function(stored, images, condition) {
   found <- stored$identifications
   values <- stored$log2[unique(found$spot), images]
   design <- data.frame(image = colnames(values), condition)
@@ -72,7 +71,10 @@ tumour_fit <- function(images, condition) {
 
 test_that("splits of normal tissue show few shifts between forms", {
   withr::local_seed(1)
-  p <- replicate(8, dige_isoforms(tumour_fit(sample(27, 12), c("a", "b")))$p)
+  stored <- readRDS(data_file("groups", "tumour.rds"))
+  p <- replicate(8, {
+    dige_isoforms(tumour_fit(stored, sample(27, 12), c("a", "b")))$p
+  })
   expect_lt(mean(p < 0.05), 0.06)
   expect_lt(mean(p < 0.001), 0.004)
 })
@@ -80,7 +82,7 @@ test_that("splits of normal tissue show few shifts between forms", {
 test_that("random sets do not stand out where most spots change", {
   withr::local_seed(1)
   stored <- readRDS(data_file("groups", "tumour.rds"))
-  fit <- tumour_fit(TRUE, stored$design$condition)
+  fit <- tumour_fit(stored, TRUE, stored$design$condition)
   genes <- unique(stats::na.omit(stored$identifications$gene))
   sets <- lapply(stats::setNames(nm = rep(3:30, 30)), sample, x = genes)
   names(sets) <- seq_along(sets)

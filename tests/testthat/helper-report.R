@@ -4,7 +4,8 @@ report_text <- function(...) {
 }
 
 methods_text <- function(x, fdr = 0.05) {
-  sentences <- methods_sentences(parts_of(x), rule_of(parts_of(x), fdr))
+  rule <- rule_of(parts_of(x), fdr)
+  sentences <- methods_sentences(with_summaries(parts_of(x), rule), rule)
   number_citations(sentences)$text
 }
 

@@ -40,7 +40,7 @@ test_that("a user finds proteins, and zooms in on them on the picture", {
     "https://www.uniprot.org/uniprotkb/P02768"
   )
   expect_true("<b>Albumin</b>" %in% page$proteins)
-  expect_equal(sum(page$proteins == "opposite directions"), 1)
+  expect_equal(sum(grepl("opposite directions$", page$proteins)), 1)
   expect_equal(as.numeric(page$clustered), nrow(dige_clusters(analysis)))
   expect_equal(as.numeric(page$chosen_line), ends[1] - 1)
 })

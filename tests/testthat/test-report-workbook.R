@@ -11,8 +11,8 @@ test_that("the workbook holds what the other files do", {
     as.data.frame(readxl::read_xlsx(file, ..., .name_repair = "minimal"))
   }
   expect_identical(readxl::excel_sheets(file), c(
-    "Summary", "values (2)", "=D_C", "Terms", "Proteins", "Values", "Design",
-    "Methods"
+    "Summary", "values (2)", "=D_C", "Terms", "Proteins", "Isoforms", "Values",
+    "Design", "Methods"
   ))
   results <- split(analysis$results, analysis$results$contrast)
   columns <- c("spot", "contrast", "log2_fc", "p", "protein")

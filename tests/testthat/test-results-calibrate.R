@@ -5,7 +5,7 @@ spots_at <- function(x, y = x) {
 calibrated <- function(...) fData(hushed(dige_calibrate(...)))
 
 # A non-linear strip, and a gradient gel.
-true_pi <- function(x) 6.5 + 3.5 * (0.35 * (x - 50) / 50 + 0.65 * (x / 50 - 1)^3)
+true_pi <- function(x) 6.5 + 1.225 * (x / 50 - 1) + 2.275 * (x / 50 - 1)^3
 true_mw <- function(y) 250 * exp(-3.2 * (y / 100)^0.7)
 places <- c(3, 12, 25, 38, 50, 64, 77, 88, 97)
 markers <- data.frame(
@@ -69,7 +69,7 @@ test_that("extrapolations and fragments are noted, in either order of calls", {
     spot = c("3", "4", "4"), protein = c("A", "A", "B"),
     MW = c(90000, 90000, 36000)
   )
-  notes <- c("pI extrapolated", "mass extrapolated", "possible fragment", NA, NA)
+  notes <- c(paste(c("pI", "mass"), "extrapolated"), "possible fragment")[1:5]
   expect_identical(
     calibrated(annotated_quietly(x, found), markers)$gel_note, notes
   )

@@ -48,7 +48,8 @@ test_that("proteins that move together do not make a set significant", {
 
 test_that("genes follow their proteins, and never match spots", {
   x <- annotated_quietly(forms_set(3), data.frame(
-    spot = c("s1", "s1", "s2", "s2", "s3"), protein = c("A", "B", "A", "C", "D"),
+    spot = c("s1", "s1", "s2", "s2", "s3"),
+    protein = c("A", "B", "A", "C", "D"),
     Gene = c("ga", "gb", NA, "gc", "gd gd2"), Entrez = c(1, 2, 1, 3, 4)
   ))
   expect_identical(fData(x)$Gene[1:2], c("ga; gb", "-; gc"))
