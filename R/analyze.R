@@ -3,7 +3,8 @@
 #' Reads, filters, normalises, fits and permutes, and writes the results and a
 #' report to a folder. Each step takes its own defaults unless `...` says
 #' otherwise. Each finding of [dige_quality()] is a warning, or for a note a
-#' message, and opens the report.
+#' message, and opens the report. So does every other warning of the run, which
+#' joins the findings.
 #'
 #' @section Settings:
 #' Give any of these in `...`, by name. Any other name is an error.
@@ -12,6 +13,8 @@
 #' |---|---|
 #' | [read_dige()] | all, such as `scale`, `columns`, `missing` and `spots_in` |
 #' | [dige_annotate()] | `identifications` |
+#' | [dige_calibrate()] | `calibration`, the markers |
+#' | [dige_enrich()] | `sets`, if they are of genes or accessions |
 #' | [plot_gel()] | `picture` and `pixel`, for the report |
 #' | [dige_filter()] | all, such as `min_gels` and `min_volume` |
 #' | [dige_normalize()] | `method`, and the method's own, such as `span` |
@@ -21,6 +24,9 @@
 #' | [dige_cutoffs()] | `fdr_star`, for its `fdr` |
 #' | [dige_depps()] | `cutoff` |
 #' | [dige_report()], [dige_pick_list()] | `title`, `gel` |
+#'
+#' `calibration = TRUE` takes the identified spots as the markers. `sets` go to
+#' DEPPS if most of their members are spots, and otherwise to [dige_enrich()].
 #'
 #' The analysis remembers `fdr` and `min_fold`: every table, list and plot made
 #' from it later goes by them, unless it is given others.
@@ -44,8 +50,10 @@
 #' | `pick-list.csv` | the changed spots and their positions |
 #' | `normalized.csv` | the normalised log2 values, spots by images |
 #' | `cutoffs.csv` | [dige_cutoffs()], if the labels were permuted |
-#' | `depps.csv` | [dige_depps()], if `sets` were given too |
+#' | `depps.csv` | [dige_depps()], if `sets` of spots were given too |
 #' | `proteins.csv` | [dige_proteins()], if spots were identified |
+#' | `isoforms.csv` | [dige_isoforms()], if a protein has several spots |
+#' | `enrichment.csv` | [dige_enrich()], if `sets` of proteins were given |
 #' | `terms.csv` | [dige_terms()], if the model tests terms |
 #' | `analysis.rds` | the value of the call, for [read_analysis()] |
 #' | `rerun.R` | a script that repeats the run |
@@ -75,7 +83,7 @@
 #' @return A `dige_analysis`: a list with the `DigeSet`s `raw`, as read, and
 #'   `data`, as filtered and normalised; the `fit`; the `permutation`, or
 #'   `NULL`; the `results`; the `quality`, from [dige_quality()];
-#'   the `picture`, or `NULL`;
+#'   the `picture`, or `NULL`; any sets of proteins, as `pathways`;
 #'   the `notes`, which are the warnings and messages on
 #'   the way; and the `settings`, `seed`, `package_version` and
 #'   `format_version`.
@@ -111,20 +119,20 @@ dige_analyze <- function(file, design = NULL, out, ..., seed = NULL,
   } else {
     check_count(seed, min = -.Machine$integer.max)
   }
-  run <- withr::with_seed(seed, run_steps(file, design, given)) |>
-    with_quality() |>
-    with_notes()
-  analysis <- structure(c(run$value, list(
-    notes = run$notes, settings = recorded_settings(file, design, given),
+  run <- listen(withr::with_seed(seed, run_steps(file, design, given)))
+  analysis <- structure(c(with_quality(run$value, run$heard), list(
+    settings = recorded_settings(file, design, given),
     seed = seed, package_version = unname(getNamespaceVersion("dige")),
     format_version = format_version
   )), class = "dige_analysis")
   if (!is.null(out)) {
+    written <- new.env()
     write_folder(out, analysis_files, function(draft) {
-      write_analysis(analysis, draft, given)
+      written$analysis <- write_with_warnings(analysis, draft, given)
       arguments <- c(list(file = file, design = design), settings)
-      write_rerun(analysis, arguments, draft, out)
+      write_rerun(written$analysis, arguments, draft, out)
     }, overwrite)
+    analysis <- written$analysis
     dige_inform(
       "Wrote the results to {.file {out}}. Open {.file report.html} first.",
       "written"
@@ -139,15 +147,12 @@ run_steps <- function(file, design, given) {
   need_conditions(raw, "dige_analyze()")
   raw <- analysis_annotated(raw, given)
   picture <- analysis_picture(raw, given)
-  if (!is.null(given$permute$sets)) {
-    given$permute$sets <- read_sets(
-      column_sets(given$permute$sets, raw), rownames(raw), given$read$encoding
-    )
-  }
+  sets <- analysis_sets(raw, given)
   data <- raw
   if (length(given$filter) > 0) {
     data <- run_step("dige_filter", raw, given$filter)
   }
+  given$permute$sets <- without_filtered(sets$spots, raw, data)
   if (length(given$normalize) == 0 && length(normalizations_of(raw)) > 0) {
     dige_inform("Not normalising: the data are normalised already.", "auto")
   } else {
@@ -162,28 +167,41 @@ run_steps <- function(file, design, given) {
   permutation <- if (is.null(fit$threshold) || wanted) {
     try_permuting(fit, given$permute)
   }
-  list(
+  c(list(
     raw = raw, data = data, fit = fit, permutation = permutation,
     results = run_step("dige_results", permutation %||% fit, given$results),
     picture = picture
-  )
+  ), sets[names(sets) == "pathways"])
 }
 
-# The parts that `steps` gives, with their `quality`. Every finding is told,
-# unless a step has told it already.
-with_quality <- function(steps) {
-  heard <- new.env()
-  keep <- function(condition) {
-    kinds <- sub("^dige_(warning|message)_", "", class(condition))
-    heard$kinds <- c(heard$kinds, kinds)
+# `parts` with their `quality`, and the `notes` of all that was said. Every
+# finding is told, unless it was `heard` from a step already.
+with_quality <- function(parts, heard) {
+  checked <- listen({
+    quality <- assess_quality(parts)
+    untold <- quality$findings[!quality$findings$kind %in% heard$kind, ]
+    # The fit has withstood whatever is an error for the default model.
+    untold$severity[untold$severity == "error"] <- "warning"
+    raise_findings(untold)
+    quality
+  })
+  heard <- rbind(heard, checked$heard)
+  c(parts, list(
+    quality = with_warnings(checked$value, heard), notes = unique(heard$message)
+  ))
+}
+
+# Writing can warn too. The files are then written again, so that they say so.
+# Gives the analysis as it was written.
+write_with_warnings <- function(analysis, folder, given) {
+  heard <- listen(write_analysis(analysis, folder, given))$heard
+  quality <- with_warnings(analysis$quality, heard)
+  if (nrow(quality$findings) > nrow(analysis$quality$findings)) {
+    analysis$quality <- quality
+    unlink(file.path(folder, analysis_files), expand = FALSE)
+    suppressWarnings(suppressMessages(write_analysis(analysis, folder, given)))
   }
-  parts <- withCallingHandlers(steps, dige_warning = keep, dige_message = keep)
-  parts$quality <- assess_quality(parts)
-  findings <- parts$quality$findings
-  # The fit has withstood whatever is an error for the default model.
-  findings$severity[findings$severity == "error"] <- "warning"
-  raise_findings(findings[!findings$kind %in% heard$kinds, ])
-  parts
+  analysis
 }
 
 # The data go in by name, so that a traceback does not print them.
@@ -243,19 +261,6 @@ try_permuting <- function(fit, settings) {
       NULL
     }
   )
-}
-
-# The value of `code`, and the text of its warnings and of dige's messages, all
-# of which still reach the user.
-with_notes <- function(code) {
-  heard <- new.env()
-  keep <- function(condition) {
-    text <- cli::ansi_strip(conditionMessage(condition))
-    text <- gsub("\n[ix!*\u2139\u2716\u2022] ", " ", text)
-    heard$notes <- union(heard$notes, trimws(gsub("\\s+", " ", text)))
-  }
-  value <- withCallingHandlers(code, warning = keep, dige_message = keep)
-  list(value = value, notes = as.character(heard$notes))
 }
 
 #' @export

@@ -32,9 +32,9 @@
 #'   [dige_cutoffs()] for a second estimate of the false discovery rate, and
 #'   [dige_depps()] for sets of spots.
 #' * **See the changes:** [plot_volcano()], [plot_gel()], [plot_profile()],
-#'   [plot_timecourse()], [plot_heatmap()].
+#'   [plot_timecourse()], [plot_heatmap()], [plot_isoforms()].
 #' * **Go from spots to proteins:** [dige_pick_list()], [dige_annotate()],
-#'   [dige_proteins()].
+#'   [dige_proteins()], [dige_calibrate()], [dige_isoforms()], [dige_enrich()].
 #' * **Find patterns:** [dige_clusters()], [dige_classify()].
 #' * **Save or convert:** [write_dige()], [as_digeset()].
 #' * **Speed up a limma, marray or vsn script:** [dige-dropins].

@@ -208,7 +208,7 @@ listed_proteins <- function(table, named) {
   rows
 }
 
-detail_columns <- function(table, used) {
+detail_columns <- function(table, used, wanted = seq_along(table$header)) {
   filled <- colSums(table$cells[table$rows, , drop = FALSE] != "") > 0
   others <- setdiff(which(filled), used)
   marks <- vapply(others, function(column) {
@@ -218,8 +218,9 @@ detail_columns <- function(table, used) {
   # it settles that, though programs write 1.2e-05 in any country.
   in_kda <- grepl("(?i)kda", table$header[others], perl = TRUE)
   commas <- others[marks %in% ","]
-  columns <- lapply(seq_along(others), function(k) {
-    column <- others[k]
+  wanted <- intersect(others, wanted)
+  columns <- lapply(wanted, function(column) {
+    k <- match(column, others)
     text <- identification_text(table, column)
     evidence <- if (length(commas) > 0) commas else others
     if (!is.na(marks[k]) || in_kda[k]) evidence <- column
@@ -229,8 +230,8 @@ detail_columns <- function(table, used) {
     )
     if (is.numeric(values)) values else text
   })
-  headings <- table$header[others]
+  headings <- table$header[wanted]
   stats::setNames(
-    columns, ifelse(nzchar(headings), headings, paste0("column_", others))
+    columns, ifelse(nzchar(headings), headings, paste0("column_", wanted))
   )
 }

@@ -3,14 +3,16 @@
 #' Writes one HTML file that opens in any current browser, with no network.
 #' [dige_analyze()] calls it. The report has five parts:
 #'
-#' 1. The answer: how many spots answer each question, and whatever
-#'    [dige_quality()] finds wrong with the experiment.
+#' 1. The answer: how many spots answer each question, whatever
+#'    [dige_quality()] finds wrong with the experiment or could not check, and
+#'    every warning of [dige_analyze()].
 #' 2. The results, for whichever contrast or term is chosen in the menu.
 #'    The table, the gel map, the volcano plot, the clusters and
 #'    the heat map are linked: choosing a spot in one shows it in the others,
 #'    with its value in each sample. The map can be zoomed, and is drawn on the
 #'    analysis's `picture` if it has one. Identified proteins can be searched
-#'    for, and link to UniProt or NCBI.
+#'    for, and link to UniProt or NCBI. Their table shows shifts between forms,
+#'    and another any pathways that the analysis was given.
 #' 3. The quality figures, before and after normalisation. Those that show no
 #'    finding are folded away.
 #' 4. The design.
@@ -52,8 +54,8 @@ dige_report <- function(analysis, file, fdr = NULL, min_fold = NULL,
 }
 
 # `parts` with all that several outputs show: the `questions` of the menu, their
-# `answers`, and the tables of `results`, and of `proteins` and `terms` where it
-# can have them. What it has is kept.
+# `answers`, and the tables of `results`, and of `proteins`, `isoforms`,
+# `enrichment` and `terms` where it can have them. What it has is kept.
 with_summaries <- function(parts, rule) {
   if (is.null(parts$fit) || !is.null(parts$answers)) {
     return(parts)
@@ -64,7 +66,19 @@ with_summaries <- function(parts, rule) {
   parts$answers <- answers_of(parts$fit, rule, parts$questions)
   analysis <- as_analysis(parts)
   if (has_proteins(parts$data)) {
-    parts$proteins <- dige_proteins(analysis, NULL, rule$fdr, rule$min_fold)
+    asked <- chosen_questions(parts$fit)
+    isoforms <- isoform_table(parts$fit, asked, rule)
+    parts$proteins <- proteins_of(parts$fit, asked, rule, isoforms)
+    parts$isoforms <- if (nrow(isoforms) > 0) isoforms
+  }
+  if (!is.null(parts[["pathways"]])) {
+    # Later identifications may no longer match them.
+    parts$enrichment <- catch_refusal(
+      dige_enrich(analysis, fdr = rule$fdr), function(error) {
+        warn_verbatim(conditionMessage(error), "sets")
+        NULL
+      }
+    )
   }
   if (has_terms(parts$fit)) {
     parts$terms <- dige_terms(analysis, rule$fdr, rule$min_fold)
@@ -90,6 +104,9 @@ asked_answers <- function(parts) {
 
 report_page <- function(parts, rule, title) {
   quality <- quality_of(parts)
+  # The summary has the findings, so the notes need not repeat them.
+  found <- gsub("\\s+", " ", quality$findings$message)
+  parts$notes <- without_code_marks(setdiff(parts$notes, found))
   data <- report_data(parts, quality, rule)
   sections <- list(
     Summary = summary_section(parts, quality, rule),
