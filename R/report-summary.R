@@ -32,7 +32,11 @@ answer_of <- function(parts, rule) {
   found <- unique(answers$spot[answers$significant])
   list(
     headline = paste0(
-      headline(length(found), questions, rule), unasked_clause(parts, found)
+      headline(length(found), questions, rule), unasked_clause(parts, found),
+      if (is_equivalence(rule) && nrow(questions) > 1 && length(found) > 0) {
+        always <- table(answers$spot[answers$significant]) == nrow(questions)
+        paste0(", and ", with_commas(sum(always)), " in all")
+      }
     ),
     rule = paste0(
       "Spots are called ", verdict_word(rule), " ", rule_in_words(rule),
