@@ -7,12 +7,12 @@ attempt <- function(code, paths = NULL, tell = identity) {
   withr::local_options(cli.condition_width = Inf, cli.hyperlink = FALSE)
   heard <- new.env()
   keep <- function(condition, severity) {
-    text <- trimws(cli::ansi_strip(conditionMessage(condition)))
+    text <- paste(condition_lines(condition), collapse = "\n")
     for (folder in unique(dirname(as.character(paths)))) {
       text <- gsub(paste0(folder, "/"), "", text, fixed = TRUE)
     }
     heard$notes <- c(heard$notes, stats::setNames(text, severity))
-    tell(text)
+    tell(without_code_marks(text))
     if (severity == "note") tryInvokeRestart("muffleMessage")
     if (severity == "warning") tryInvokeRestart("muffleWarning")
     NULL
@@ -31,11 +31,11 @@ attempt <- function(code, paths = NULL, tell = identity) {
 
 note_tags <- function(notes) {
   unname(Map(function(text, severity) {
-    # The page has no use for the console's bullets.
-    lines <- strsplit(text, "\n([ix!*\u2139\u2716\u2022] )?")[[1]]
+    lines <- strsplit(gsub("\n +", " ", text), "\n")[[1]]
+    code <- function(text) shiny::code(text, .noWS = "outside")
     shiny::div(
       class = paste("said", severity), role = if (severity == "error") "alert",
-      lapply(lines, shiny::p)
+      lapply(lines, function(line) shiny::p(with_code_tags(line, code)))
     )
   }, notes, names(notes)))
 }

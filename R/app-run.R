@@ -21,10 +21,11 @@ serve_run <- function(input, output, session, home, inputs, design) {
     # A run that fails leaves the results of the last one.
     unlink(if (succeeded) finished()$folder else folder, recursive = TRUE)
     if (succeeded) finished(list(request = request(), folder = folder))
-    notes(c(
-      run$notes[names(run$notes) != "note"],
-      good = if (succeeded) "Finished. The results are below."
-    ))
+    notes(if (succeeded) {
+      finished_notes(dige_quality(read_analysis(run$value)))
+    } else {
+      run$notes[names(run$notes) != "note"]
+    })
     session$sendCustomMessage("finished", TRUE)
   })
   output$run_notes <- shiny::renderUI(note_tags(notes()))
@@ -40,6 +41,17 @@ serve_run <- function(input, output, session, home, inputs, design) {
     }
   })
   serve_results(shiny::reactive(finished()$folder), output, session)
+}
+
+# The findings that the report opens with. Green is for a run that has none, and
+# in which every check had its say.
+finished_notes <- function(quality) {
+  grave <- quality$findings$message[quality$findings$severity != "note"]
+  clear <- length(grave) == 0 && all(is.na(quality$checks$reason))
+  stats::setNames(
+    c(grave, "Finished. The results are below."),
+    c(rep("warning", length(grave)), if (clear) "good" else "note")
+  )
 }
 
 run_settings <- function(input) {

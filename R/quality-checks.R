@@ -4,10 +4,15 @@
 quality_checks <- c(
   selection = "spots unfit to normalise on",
   placeholders = "placeholders for missing values",
+  filled = "gaps that were filled in",
+  self_ratios = "controls divided by themselves",
   copies = "copied images",
+  masters = "gels numbered on different masters",
   image_scale = "an image on another scale",
   scale = "ratios or logarithms read as volumes",
   columns = "a design column that the model should not leave out",
+  bias = "bias left after normalising",
+  standards = "a standard exchanged with a sample",
   outliers = "outlying gels or images",
   swaps = "swapped samples",
   few_spots = "images with few spots",
@@ -57,7 +62,8 @@ check_selection <- function(x, fit = NULL) {
   comparison <- widest_comparison(x)
   doubt <- doubt_of_normalization(x, comparison, share_called(fit))
   if (is.null(doubt) && is.null(comparison)) {
-    return(check_skipped("there are too few replicates"))
+    several <- nlevels(conditions_of(x)) != 1
+    return(check_skipped(if (several) "there are too few replicates" else NA))
   }
   check_ran(if (!is.null(doubt)) finding("warning", "selected_spots", doubt))
 }

@@ -71,8 +71,11 @@ stands_out <- function(scatter, limit) {
 }
 
 # The checks of outliers, swaps and few spots. An image is blamed only once: a
-# swapped one is no outlier, and nor are those of an outlying gel.
-image_checks <- function(images, swaps, limit) {
+# swapped one is no outlier, and nor are those of an outlying gel, or those that
+# are `blamed` already.
+image_checks <- function(images, swaps, limit, blamed) {
+  images[blamed, c("scatter", "gel_scatter", "resembles")] <- NA
+  images$ambiguous <- swaps$ambiguous
   noisy <- stands_out(images$scatter, limit) & is.na(images$resembles)
   gels <- outlying_gels(images, noisy, limit)
   on_bad_gel <- images$gel %in% names(gels)
@@ -88,7 +91,14 @@ image_checks <- function(images, swaps, limit) {
       check_ran(outliers, images$image[on_bad_gel | noisy])
     },
     swaps = if (swaps$ran) {
-      check_ran(swap_findings(swapped), swapped$image)
+      check_ran(
+        swap_findings(swapped), swapped$image,
+        if (any(swapped$ambiguous)) {
+          "with so few samples, a swap cannot be told from a batch"
+        } else {
+          swaps$reason
+        }
+      )
     } else {
       swaps
     },
@@ -140,7 +150,9 @@ swap_findings <- function(images) {
     paste0(" (sample ", dQuote(images$sample, FALSE), ")")
   )
   finding(
-    "warning", "sample_swap", "Image ", dQuote(images$image, FALSE), named,
+    ifelse(images$ambiguous, "note", "warning"),
+    ifelse(images$ambiguous, "swap_or_batch", "sample_swap"),
+    "Image ", dQuote(images$image, FALSE), named,
     " is labelled ", dQuote(images$condition, FALSE), " but looks like ",
     dQuote(images$resembles, FALSE), ". Check whether samples were swapped, ",
     "or whether something else, such as a batch, sets it apart. Correct the ",

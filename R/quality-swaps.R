@@ -7,8 +7,8 @@
 fewest_to_judge <- 3
 most_spots_for_swaps <- 3000
 
-# A check, with the condition that each image `resembles`, or NA. `noisy` marks
-# the images that scatter too much.
+# A check, with the condition that each image `resembles`, or NA, and whether
+# that is `ambiguous`. `noisy` marks the images that scatter too much.
 check_swaps <- function(x, noisy) {
   samples <- sample_values(x)
   design <- pData(x)[samples$images, ]
@@ -17,27 +17,85 @@ check_swaps <- function(x, noisy) {
   design$condition[colSums(seen) < 30] <- NA
   members <- split(seq_len(nrow(design)), in_order(design$condition))
   members <- members[lengths(members) >= fewest_to_judge]
-  resembles <- rep(NA_character_, ncol(x))
+  found <- list(
+    resembles = rep(NA_character_, ncol(x)), ambiguous = logical(ncol(x))
+  )
   if (length(members) < 2) {
     reason <- "no two conditions have three images of 30 spots each"
-    return(c(check_skipped(reason), list(resembles = resembles)))
+    return(c(check_skipped(if (nlevels(conditions_of(x)) == 1) NA else reason),
+             found))
   }
   spots <- utils::head(order(-rowSums(seen)), most_spots_for_swaps)
   values <- samples$values[spots, , drop = FALSE]
   values <- without_levels(values, design$gel, samples$standardized)
+  design$noisy <- noisy[samples$images]
+  design$factors <- broad_factors(values, dummies(design$dye))
+  # Where each gel's mean was taken off, its images mirror each other.
+  mirrored <- !samples$standardized && anyDuplicated(design$gel) > 0
+  strays <- sure_strays(values, design, members)
+  strays$ambiguous <- may_be_batch(strays, mirrored)
+  strays <- strays[order(!strays$ambiguous, strays$gain), ]
+  found$resembles[samples$images[strays$image]] <- strays$other
+  found$ambiguous[samples$images[strays$image]] <- strays$ambiguous
+  noticed <- if (nrow(strays) == 0) try_swaps(values, design, members) else TRUE
+  c(found, check_ran(NULL, reason = if (mean(noticed) < 1 / 2) {
+    paste(
+      "the conditions differ too little for so few samples. When two labels",
+      "were exchanged on purpose, that was noticed in", sum(noticed), "of",
+      length(noticed), "trials"
+    )
+  } else {
+    NA
+  }))
+}
+
+# The rows of placings() for the images that surely lie with another condition.
+sure_strays <- function(values, design, members) {
   dyes <- dummies(design$dye)
   strays <- find_strays(values, design, members, dyes)
   # A broad factor may hide the conditions, or may be them: so look both ways.
-  factors <- broad_factors(values, dyes)
-  if (ncol(factors) > 0) {
-    more <- find_strays(values, design, members, cbind(dyes, factors))
+  if (ncol(design$factors) > 0) {
+    more <- find_strays(values, design, members, cbind(dyes, design$factors))
     # A noisy image is a factor of its own, and nothing is left of it.
-    strays <- rbind(strays, more[!noisy[samples$images[more$image]], ])
+    strays <- rbind(strays, more[!design$noisy[more$image], ])
   }
-  strays <- strays[beyond_doubt(strays, noisy[samples$images[strays$image]]), ]
-  strays <- strays[order(strays$gain), ]
-  resembles[samples$images[strays$image]] <- strays$other
-  c(check_ran(NULL), list(resembles = resembles))
+  strays[beyond_doubt(strays, design$noisy[strays$image]), ]
+}
+
+# Trials end when one outcome has this `lead`, or at the `most`. Each takes no
+# more than so many `images` of a condition.
+swap_trials <- c(lead = 3, most = 9, images = 20)
+
+# The check's power on these data. Each trial exchanges the labels of two images
+# of different conditions, and gives whether either was named.
+try_swaps <- function(values, design, members) {
+  withr::local_seed(1, .rng_kind = "default", .rng_sample_kind = "default")
+  labels <- c("condition", "sample", "subject")
+  noticed <- logical()
+  while (abs(sum(noticed) - sum(!noticed)) < swap_trials[["lead"]] &&
+           length(noticed) < swap_trials[["most"]]) {
+    sides <- lapply(sample(members, 2), function(own) {
+      utils::head(sample(own), swap_trials[["images"]])
+    })
+    tried <- design[unlist(sides), ]
+    pair <- c(1, length(sides[[1]]) + 1)
+    tried[pair, labels] <- tried[rev(pair), labels]
+    strays <- sure_strays(
+      values[, unlist(sides)], tried,
+      split(seq_len(nrow(tried)), in_order(tried$condition))
+    )
+    noticed <- c(noticed, any(strays$image %in% pair))
+  }
+  noticed
+}
+
+# Images may fall into two clusters for reasons of their own, as two batches do.
+# That shows in most spots: in more than if `many_changed` of them had changed.
+# Labels that nearly follow such clusters are evidence of a swap only if labels
+# drawn at random would seldom come so near.
+may_be_batch <- function(strays, mirrored) {
+  broadest <- stats::qchisq(0.5 / (1 - many_changed), 1) / stats::qchisq(0.5, 1)
+  (strays$breadth > broadest * (1 + mirrored) & strays$chance > 0.05) %in% TRUE
 }
 
 # The images' scores on those of the first principal components, after the dyes,
@@ -121,8 +179,9 @@ without_terms <- function(values, terms, conditions) {
 # A row for each image of two conditions, the `sides`. In units of score: its
 # `lean` past the midpoint towards the `other`, and its `gain` from where its
 # own trusted images lie; how far `apart` the two conditions lie, and the `sd`
-# of the trusted images about them, on `df` degrees of freedom; and the
-# `breadth` of their difference.
+# of the trusted images about them, on `df` degrees of freedom; the `breadth` of
+# their difference; and the `chance` that random labels would fit the two
+# clusters of scores as well as these do.
 placings <- function(values, sides, trusted, related) {
   images <- unlist(sides, use.names = FALSE)
   side <- rep(1:2, lengths(sides))
@@ -136,12 +195,17 @@ placings <- function(values, sides, trusted, related) {
   towards_other <- c(1, -1)[side]
   gain <- towards_other * (score - centres[side])
   df <- sum(trusted) - 2
+  first <- ifelse(trusted, side == 1, score < 0)
+  chance <- 2 * stats::phyper(
+    sum(first[side == 1]) - 1, sum(first), sum(!first), sum(side == 1),
+    lower.tail = FALSE
+  )
   list2DF(list(
     image = images, other = rev(names(sides))[side],
     lean = towards_other * score, gain = gain, breadth = scored$breadth,
     apart = rep(diff(centres), length(images)),
     sd = rep(sqrt(sum(gain[trusted]^2) / df), length(images)),
-    df = rep(df, length(images))
+    df = rep(df, length(images)), chance = rep(chance, length(images))
   ))
 }
 

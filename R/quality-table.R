@@ -6,9 +6,18 @@ table_checks <- function(x) {
   raw <- replace(x@assayData$raw, is.na(read), NA)
   placeholders <- find_placeholders(raw, read)
   if (length(placeholders$value) > 0) read[raw %in% placeholders$value] <- NA
+  measured <- !is_vendor_standard(x)
+  copies <- check_copies(read[, measured, drop = FALSE])
+  self_ratios <- check_self_ratios(x, read)
+  # A copy is tied with its original at every spot.
+  measured <- measured & !colnames(x) %in% copies$images
   list(
     placeholders = check_ran(placeholder_finding(placeholders)),
-    copies = check_copies(read[, !is_vendor_standard(x), drop = FALSE]),
+    filled = check_filled(
+      raw[, measured, drop = FALSE], read[, measured, drop = FALSE],
+      x$condition[measured]
+    ),
+    self_ratios = self_ratios, copies = copies, masters = check_masters(x, read),
     image_scale = check_image_scales(read, holds_ratios(x)),
     scale = check_declared_scale(raw, read, x@scale)
   )

@@ -15,6 +15,14 @@
 #'   program's was used for that reason.
 #' * `placeholder`: one repeated value lies far from all the rest, or is far too
 #'   common to have been measured.
+#' * `filled_in`: far more values than rounding explains are tied within a spot
+#'   or an image, or equal the mean of their condition or spot, or a half, fifth
+#'   or tenth of its least value.
+#' * `divided_by_control`: two or more images of samples have one value
+#'   throughout.
+#' * `different_masters`: over the spots, the positions on some gels correlate
+#'   under 0.7 with those on all the others. Without positions on each gel, the
+#'   log volumes of two batches do under 0.3.
 #' * `copied_image`: an image is another, or a multiple of it, to within 1% at
 #'   nine spots in ten.
 #' * `image_scale`: an image's values are 32 times larger or smaller than the
@@ -26,6 +34,10 @@
 #' * `influential_column`: such a column explains a fifth of the variation that
 #'   the formula, the dyes and the gels leave.
 #' * `guessed_conditions`: the guesses of [write_design()] are still marked.
+#' * `remaining_bias`: after normalising, images still differ 1.2-fold by
+#'   intensity or position, as [dige_compare()] measures it but net of noise.
+#' * `standard_swap`: a sample is more like the other gels' standards than the
+#'   standard of its own gel is.
 #' * `outlying_image`: a sample's scatter about the others of its condition is
 #'   at least `limit` times the typical scatter, and more than 3.5 robust SDs
 #'   above it on the log scale.
@@ -34,9 +46,15 @@
 #' * `few_spots`: an image has under half the typical number of spots.
 #' * `sample_swap`: on the spots that tell two conditions apart, as learnt from
 #'   the other gels, a sample lies nearer to the other condition, and too far
-#'   from its own for chance. Both conditions need three images. A swap between
-#'   conditions that hardly differ cannot be seen, and a batch that nearly
-#'   coincides with the conditions looks just like a swap.
+#'   from its own for chance. Both conditions need three images. If none is
+#'   found, labels are exchanged on purpose in a few trials, and `checks` says
+#'   so if most go unnoticed.
+#' * `swap_or_batch`: the same, but the images differ in most spots, as two
+#'   batches do, and are so few that random labels would fit them as well one
+#'   time in twenty. This is a note.
+#'
+#' The findings of an analysis also hold every other warning of its run, under
+#' the warning's class less `dige_warning_`, or else as `other`.
 #'
 #' Samples are compared as ratios to the standard if every gel has one. Images
 #' of the same gel or of the same sample are never compared for scatter or
@@ -51,8 +69,10 @@
 #'     relative `scatter` and its gel's (`gel_scatter`), the condition that it
 #'     `resembles` if not its own, and whether it is `flagged`;
 #'   * `checks`, with a row per `check`: what it `looks_for`, whether it `ran`,
-#'     and the `reason` if not, which is NA if there was nothing to check;
-#'   * `checked`, which says whether `outliers` and `swaps` ran.
+#'     and the `reason` if it could not or had little power, which is NA if there
+#'     was nothing to check;
+#'   * `checked`, which says whether `outliers` and `swaps` ran;
+#'   * `warnings`, those findings that the steps of an analysis raised.
 #' @examples
 #' x <- dige_normalize(simulate_dige(500, "dye_swap"), "sc_quantile")
 #' dige_quality(x)
@@ -77,10 +97,14 @@ assess_quality <- function(parts, limit = 2) {
   images <- image_scatter(x)
   swaps <- check_swaps(x, stands_out(images$scatter, limit))
   images$resembles <- swaps$resembles
+  standards <- check_standards(x)
   checks <- c(
     list(selection = check_selection(x, parts$fit)), table_checks(x),
-    list(columns = check_columns_outside(x, parts$fit$formula)),
-    image_checks(images, swaps, limit),
+    list(
+      columns = check_columns_outside(x, parts$fit$formula),
+      bias = check_bias(x), standards = standards
+    ),
+    image_checks(images, swaps, limit, images$image %in% standards$images),
     list(design = check_ran(rbind(dige_check_design(x), find_guesses(x))))
   )
   gathered <- function(part) unname(lapply(checks, `[[`, part))

@@ -6,13 +6,16 @@ figures_of_findings <- list(
   outlying_gel = c("components", "noise", "weights"),
   sample_swap = "components", copied_image = "components",
   confounded_column = "components", influential_column = "components",
+  swap_or_batch = "components", standard_swap = c("components", "noise"),
+  different_masters = "components", divided_by_control = "boxes",
+  remaining_bias = c("curves", "surfaces"),
   few_spots = "found", image_scale = "boxes", placeholder = "boxes",
   scale = "boxes", ratios_as_volumes = "boxes", selected_spots = "boxes"
 )
 
 quality_section <- function(parts, quality, data) {
   figures <- drawable_figures(parts$data, data)
-  kinds <- quality$findings$kind[quality$findings$severity != "note"]
+  kinds <- quality$findings$kind
   telling <- c(
     unlist(figures_of_findings[kinds]), if (any(data$images$light)) "weights"
   )

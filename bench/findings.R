@@ -1,8 +1,9 @@
 # How often sound experiments draw a finding, and how often a swap is found.
 # From the repository's root, with dige installed:
 #
-#   Rscript bench/findings.R [experiments = 100]
+#   Rscript bench/findings.R [experiments = 90]
 #
+# Each real set is split four times as often: its alarms are commoner.
 # It prints the tables of docs/findings.md. The real sets are looked for in
 # DIGE_DATA, or else in ../shared/data.
 
@@ -83,13 +84,19 @@ real_scenarios <- function() {
   pecten <- read_real("pecten", "volumes.csv")
   prostate <- read_real("prostate", "prostate.txt", "log2")
   ewing <- read_real("ewing", "expression_3.csv", "ratio")
+  rows <- quietly(read_dige(
+    real_file("samples-in-rows", "example_dataset.txt"),
+    real_file("samples-in-rows", "example_sample_metadata.txt")
+  ))
   scenarios <- list(
     "pecten, 6 v 6" = split_of(pecten, 6),
+    "pecten, 4 v 4" = split_of(pecten, 4),
     "pecten, 3 v 3" = split_of(pecten, 3),
     "prostate, 16 v 16" = split_of(prostate, 16),
     "prostate, 6 v 6" = split_of(prostate, 6),
     "prostate, 4 v 4" = split_of(prostate, 4),
-    "ewing, 4 v 4" = split_of(ewing, 4)
+    "ewing, 4 v 4" = split_of(ewing, 4),
+    "samples in rows, 6 v 6" = split_of(rows, 6)
   )
   # Earlier versions, run for comparison, cannot read this set.
   pigs <- tryCatch(pig_ratios(), dige_error = function(error) NULL)
@@ -108,48 +115,78 @@ with_idle_columns <- function(x) {
   x
 }
 
-# The kinds of warning, besides those that the design alone deserves.
+# The kinds of `warning`, besides those that the design alone deserves; whether
+# a swap was `noted` as possible; and whether the check of swaps is called `weak`.
 alarms <- function(x) {
   x <- quietly(dige_normalize(with_idle_columns(x)))
-  findings <- dige_quality(x)$findings
-  setdiff(findings$kind[findings$severity != "note"], dige_check_design(x)$kind)
+  quality <- dige_quality(x)
+  kinds <- split(quality$findings$kind, quality$findings$severity == "note")
+  list(
+    warnings = setdiff(kinds[["FALSE"]], dige_check_design(x)$kind),
+    noted = "swap_or_batch" %in% kinds[["TRUE"]],
+    weak = !is.na(quality$checks$reason[quality$checks$check == "swaps"])
+  )
+}
+
+exchanged <- function(x, pair) {
+  design <- pData(x)
+  labels <- setdiff(names(design), c("image", "gel", "dye"))
+  design[pair, labels] <- design[rev(pair), labels]
+  pData(x) <- design
+  dige_quality(quietly(dige_normalize(x)))
+}
+
+# Exchanges a sample with the standard of its gel. NA if there is none.
+standard_found <- function(x) {
+  if (!"pool" %in% x$condition) {
+    return(NA)
+  }
+  image <- sample(which(x$condition != "pool"), 1)
+  standard <- which(x$condition == "pool" & x$gel == x$gel[image])
+  "standard_swap" %in% exchanged(x, c(image, standard))$findings$kind
 }
 
 # Exchanges the labels of two samples of different conditions. Gives whether
-# either is `found`, whether `both` are, and whether a `sound` one is accused.
+# either is `found`, whether that is `warned` of, and whether a `sound` one is
+# accused.
 swap_outcome <- function(x) {
   samples <- which(x$condition != "pool")
   first <- sample(samples, 1)
   second <- sample(samples[x$condition[samples] != x$condition[first]], 1)
   pair <- c(first, second)
-  design <- pData(x)
-  labels <- setdiff(names(design), c("image", "gel", "dye"))
-  design[pair, labels] <- design[rev(pair), labels]
-  pData(x) <- design
-  accused <- !is.na(dige_quality(quietly(dige_normalize(x)))$images$resembles)
-  c(found = any(accused[pair]), both = all(accused[pair]),
+  quality <- exchanged(x, pair)
+  accused <- !is.na(quality$images$resembles)
+  found <- any(accused[pair])
+  c(found = found, warned = found && "sample_swap" %in% quality$findings$kind,
     sound = any(accused[-pair]))
 }
 
 # Sound experiments have no changes, a tenth and a fifth in turn.
 measure <- function(scenario, experiments) {
   set.seed(1)
-  raised <- lapply(rep_len(c(0, 0.1, 0.2), experiments), function(changed) {
-    alarms(scenario(changed))
-  })
-  swaps <- rowMeans(replicate(experiments / 2, swap_outcome(scenario(0.1))))
-  kinds <- table(unlist(raised))
+  changed <- rep_len(c(0, 0.1, 0.2), experiments)
+  raised <- lapply(changed, function(share) alarms(scenario(share)))
+  part <- function(name) lapply(raised, `[[`, name)
+  swaps <- rowMeans(replicate(experiments / 3, swap_outcome(scenario(0.1))))
+  standards <- replicate(experiments / 3, standard_found(scenario(0.1)))
+  kinds <- table(unlist(part("warnings")))
   data.frame(
-    alarms = 100 * mean(lengths(raised) > 0), t(round(100 * swaps)),
+    alarms = 100 * mean(lengths(part("warnings")) > 0),
+    noted = 100 * mean(unlist(part("noted"))), t(round(100 * swaps)),
+    weak = 100 * mean(unlist(part("weak"))[changed == 0.1]),
+    standard = 100 * mean(standards),
     kinds = toString(paste(names(kinds), kinds))
   )
 }
 
+print_study <- function(scenarios, experiments) {
+  rows <- do.call(rbind, lapply(scenarios, measure, experiments))
+  withr::with_options(list(width = 200), print(rows, digits = 2))
+  cat("Mean false alarms:", signif(mean(rows$alarms), 2), "%\n")
+}
+
 if (sys.nframe() == 0) {
-  experiments <- c(as.integer(commandArgs(trailingOnly = TRUE)), 100)[1]
-  for (scenarios in list(simulated_scenarios(), real_scenarios())) {
-    rows <- do.call(rbind, lapply(scenarios, measure, experiments))
-    withr::with_options(list(width = 200), print(rows, digits = 2))
-    cat("Mean false alarms:", signif(mean(rows$alarms), 2), "%\n")
-  }
+  experiments <- c(as.integer(commandArgs(trailingOnly = TRUE)), 90)[1]
+  print_study(simulated_scenarios(), experiments)
+  print_study(real_scenarios(), 4 * experiments)
 }

@@ -52,3 +52,14 @@ test_that("the lists make a formula, in which a name is never code", {
   )
   expect_error(formula("day", "", ""), "Subjects", class = "dige_error_formula")
 })
+
+test_that("a run ends in green only without warnings, and code is set as code", {
+  skip_if_not_installed("shiny")
+  x <- normalized_set("single_stain", 800, changed = 0.2)
+  expect_named(finished_notes(dige_quality(x)), "good")
+  notes <- finished_notes(dige_quality(x[1:40, ]))
+  expect_named(notes, c("warning", "note"))
+  page <- as.character(shiny::tagList(note_tags(notes)))
+  expect_match(page, "<code>method = \"none\"</code>")
+  expect_false(grepl("`", page))
+})

@@ -130,3 +130,56 @@ test_that("small changes in most spots cast doubt on the normalisation", {
   expect_true("selected_spots" %in% kinds(80))
   expect_false("selected_spots" %in% kinds(24))
 })
+
+test_that("a swap check with little power says so, and leaves the seed alone", {
+  idle <- function(changed) {
+    x <- normalized_set("single_stain", 800, changed = changed)
+    unchecked(dige_quality(x))
+  }
+  expect_match(idle(0), "Not reliably checked for swapped samples.* 0 of 3")
+  expect_length(idle(0.2), 0)
+  x <- normalized_set("single_stain", changed = 0)
+  drawn <- withr::with_seed(5, c(length(dige_quality(x)), stats::runif(1)))
+  expect_identical(drawn[2], withr::with_seed(5, stats::runif(1)))
+})
+
+test_that("labels that nearly follow a batch warn only if chance is unlikely", {
+  kinds <- function(size) {
+    withr::local_seed(1)
+    batch <- rep(0:1, each = size)
+    values <- matrix(stats::rnorm(1600 * size, sd = 0.2), 800) +
+      outer(stats::rnorm(800, sd = 0.4), batch) + stats::rnorm(800, 15)
+    colnames(values) <- seq_along(batch)
+    labels <- replace(batch, c(1, size + 1), 1:0)
+    design <- data.frame(image = colnames(values), condition = labels)
+    faults_of(DigeSet(values, design, scale = "log2"))$kind
+  }
+  expect_identical(kinds(6), rep("swap_or_batch", 2))
+  expect_identical(kinds(8), rep("sample_swap", 2))
+})
+
+test_that("a standard exchanged with a sample is named, and nothing else", {
+  for (design in c("kultima", "dye_swap", "two_dye")) {
+    x <- normalized_set(design, 1000)
+    on_gel <- which(x$gel == unique(x$gel)[2])
+    pair <- on_gel[order(!is_standard(x)[on_gel])][1:2]
+    values <- exprs(x)
+    values[, pair] <- values[, rev(pair)]
+    faults <- faults_of(remade(x, values))
+    expect_identical(faults$kind, "standard_swap")
+    expect_match(faults$message, paste0("image \"", colnames(x)[pair[2]]))
+  }
+})
+
+test_that("bias is a finding if it is left large, but noise is not", {
+  bias <- function(method, ...) {
+    x <- withr::with_seed(1, simulate_dige(design = "dye_swap", ...))
+    check_bias(suppressMessages(dige_normalize(x, method)))$findings$message
+  }
+  expect_match(
+    bias("sc_quantile", 500, dye_spatial_sd = 0.8), "place on the gel"
+  )
+  expect_null(bias("stable", 500, dye_spatial_sd = 0.8))
+  expect_null(bias("stable", 80, biological_sd = 1.5))
+  expect_match(bias("none", 500, gain_sd = 1), "intensity")
+})

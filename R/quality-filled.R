@@ -1,0 +1,170 @@
+# Values that were not measured: gaps that were filled in before dige saw the
+# table, and controls that were divided by themselves.
+
+# The images, other than standards, that have one value at every spot. A single
+# one is harmless: dividing all images by it changes no difference between them.
+check_self_ratios <- function(x, read) {
+  judged <- !is_standard(x) & count_known(read) >= fewest_spots_to_compare
+  flat <- colnames(x)[judged & is_flat(read)]
+  if (length(flat) < 2) {
+    return(check_ran(NULL))
+  }
+  check_ran(finding(
+    "warning", "divided_by_control", "Images ", in_words(flat), " have one ",
+    "value at every spot, as controls do that were divided by themselves. ",
+    "They pass for perfect replicates, and make p-values too small. If the ",
+    "other images are ratios to them, test those against zero with ",
+    "`formula = ~ 1`, and leave these out ", by_excluding(flat), "."
+  ), flat)
+}
+
+is_flat <- function(values) {
+  colSums(abs(centre_columns(values)) > 1e-9, na.rm = TRUE) == 0
+}
+
+# Rounding ties values too, so each way of filling gives the `cells` that look
+# filled, how often that was `seen`, and how often `chance` would have it so.
+check_filled <- function(raw, read, conditions) {
+  spots <- !is_flat(t(read))
+  images <- !is_flat(read)
+  if (sum(spots) < fewest_spots_to_compare || sum(images) < 3) {
+    return(check_skipped(NA))
+  }
+  read <- read[spots, images]
+  raw <- replace(raw[spots, images], is.na(read), NA)
+  ties <- tied_within_spots(read)
+  ways <- c(
+    if (!has_equal_quantiles(read, ties$across)) list(ties),
+    list(tied_within_images(read)),
+    # In a table as coarse as this, any value is some mean or half.
+    if (ties$rate < 0.1) computed_values(read, conditions[images], ties$rate)
+  )
+  evident <- Filter(function(way) {
+    sum(rowSums(way$cells) > 0) >= max(5, nrow(read) / 100) &&
+      way$seen > stats::qpois(1 - 1e-6, 2 * way$chance + 1)
+  }, ways)
+  check_ran(if (length(evident) > 0) {
+    # The way that accounts for most cells, beyond those of chance.
+    excess <- vapply(evident, function(way) {
+      sum(way$cells) * (1 - way$chance / way$seen)
+    }, 0)
+    filled_finding(evident[[which.max(excess)]], raw)
+  })
+}
+
+# Take the table's distinct values in order. If rounding made the ties, then two
+# equal values are of one spot about as often as two neighbouring values are.
+# `rate` is the chance that two values of a spot are tied in that way, and
+# `across` counts the pairs of equal values in different spots.
+tied_within_spots <- function(read) {
+  # The table's ends may be a scanner's limits, or every image's least and most.
+  known <- which(read > min(read, na.rm = TRUE) & read < max(read, na.rm = TRUE))
+  distinct <- sort(unique(read[known]), method = "radix")
+  rank <- findInterval(read[known], distinct)
+  key <- row(read)[known] * (length(distinct) + 3) + rank
+  runs <- rle(sort(key, method = "radix"))
+  counts <- as.double(tabulate(rank))
+  # The pairs of values that are so many ranks apart: of one spot, and of two.
+  pairs <- vapply(0:2, function(apart) {
+    partners <- runs$lengths[match(runs$values + apart, runs$values)]
+    own <- sum(as.double(runs$lengths) * partners, na.rm = TRUE)
+    all <- sum(counts * counts[seq_along(counts) + apart], na.rm = TRUE)
+    if (apart > 0) c(own, all - own) else c(own - length(key), all - own) / 2
+  }, numeric(2))
+  odds <- (pairs[1, ] + 1) / (pairs[2, ] + 1)
+  # In a coarse table the odds rise towards a tie, and are taken to go on so.
+  chance <- pairs[2, 1] * odds[2] * max(1, odds[2] / odds[3])
+  cells <- array(FALSE, dim(read))
+  cells[known] <- key %in% runs$values[runs$lengths > 1]
+  list(
+    cells = cells, seen = pairs[1, 1], chance = chance, across = pairs[2, 1],
+    rate = min(chance, pairs[1, 1]) /
+      max(1, sum(choose(rowSums(!is.na(read)), 2))),
+    how = "are tied with another of their spot"
+  )
+}
+
+# Quantile normalisation ties any spot that keeps its rank. Unlike rounding, it
+# repeats values from image to image, but not within one.
+has_equal_quantiles <- function(read, across) {
+  within <- sum(apply(read, 2, function(values) {
+    sum(choose(rle(sort(unname(values), method = "radix"))$lengths, 2))
+  }))
+  due <- across / ncol(read)
+  due > 10 && within < due / 4
+}
+
+# Each image's commonest value, if it is far commoner than the next. One that
+# most images share is a placeholder, or comes of centring the spots.
+tied_within_images <- function(read) {
+  modes <- apply(read, 2, function(values) {
+    runs <- rle(sort(unname(values), method = "radix"))
+    counts <- sort(runs$lengths, decreasing = TRUE)
+    spike <- length(counts) >= 20 && counts[1] > 3 * counts[2] + 1
+    if (spike) runs$values[which.max(runs$lengths)] else NA
+  })
+  shared <- vapply(modes, function(mode) sum(read == mode, na.rm = TRUE), 0)
+  cells <- read == rep(modes, each = nrow(read))
+  cells[is.na(cells)] <- FALSE
+  cells[, colSums(cells) < shared / 2] <- FALSE
+  list(
+    cells = cells, seen = sum(cells), chance = 0,
+    how = "repeat one value of their image"
+  )
+}
+
+# Log2 units: a value that was computed and then rounded is still this near.
+fill_tolerance <- 0.001
+
+# A lone gap ties with nothing, but its value follows from the spot's others.
+# Chance hits are as common as near misses, besides those that rounding makes.
+computed_values <- function(read, conditions, tie_rate) {
+  from_means <- function(groups) {
+    own <- as.integer(groups)
+    # Of two values, or of equal ones, the mean says nothing.
+    few <- group_sizes(read, groups) < 3 | group_squares(read, groups) < 1e-12
+    few <- few[, own]
+    means <- list(group_means(read, groups), log2(group_means(2^read, groups)))
+    lapply(means, function(mean) replace(read - mean[, own], few, NA))
+  }
+  least <- function(m) c(do.call(pmin, c(asplit(m, 2), na.rm = TRUE)))
+  lowest <- replace(read, which(read != least(read)), NA)
+  from_least <- lowest - least(replace(read, !is.na(lowest), NA))
+  misses <- c(
+    from_means(in_order(match(conditions, conditions))),
+    from_means(in_order(rep(1, ncol(read)))),
+    list(from_least + log2(2), from_least + log2(5), from_least + log2(10))
+  )
+  what <- c(
+    rep(c("the mean of their condition", "the mean of their spot"), each = 2),
+    paste(c("half", "a fifth of", "a tenth of"), "the least of their spot")
+  )
+  Map(function(miss, what) {
+    miss <- abs(miss) / fill_tolerance
+    cells <- !is.na(miss) & miss < 1
+    list(
+      cells = cells, seen = sum(cells), how = paste("equal", what),
+      chance = sum(miss >= 1 & miss < 5, na.rm = TRUE) / 4 +
+        tie_rate * sum(!is.na(miss))
+    )
+  }, misses, what)
+}
+
+filled_finding <- function(way, raw) {
+  examples <- vapply(utils::head(order(-rowSums(way$cells)), 3), function(spot) {
+    runs <- rle(sort(unname(raw[spot, way$cells[spot, ]])))
+    paste(
+      dQuote(rownames(raw)[spot], FALSE), "has",
+      as_text(signif(runs$values[which.max(runs$lengths)], 8)), "on",
+      count_of(max(runs$lengths), "image")
+    )
+  }, "")
+  finding(
+    "warning", "filled_in", "Missing values seem to have been filled in: ",
+    count_of(sum(way$cells), "value"), " of ",
+    count_of(sum(rowSums(way$cells) > 0), "spot"), " ", way$how,
+    ", far more than chance explains. Spot ", in_words(examples, FALSE),
+    ". Such values pass for measurements, and make false changes. Give the ",
+    "table with its gaps left empty: dige needs none filled."
+  )
+}

@@ -1,0 +1,71 @@
+# Batches whose spots were numbered on different master gels, so that one number
+# is one protein in one batch and another in the next.
+
+# Correlations over the spots, below which two gels are numbered differently.
+# Those of sound gels are above 0.9 for positions, and 0.5 for log volumes.
+least_agreement <- c(positions = 0.7, volumes = 0.3)
+
+most_spots_for_masters <- 1000
+
+check_masters <- function(x, read) {
+  gels <- gels_of(x)
+  spots <- evenly_spaced(seq_len(nrow(x)), most_spots_for_masters)
+  by_gel <- function(values) group_means(values[spots, , drop = FALSE], gels)
+  at <- lapply(Filter(length, list(x@assayData$x, x@assayData$y)), by_gel)
+  # Some tables repeat the master's positions for every image.
+  placed <- length(at) == 2 && !all(is_flat(t(at[[1]])))
+  if (nlevels(gels) < 2 || (!placed && holds_ratios(x))) {
+    return(check_skipped(NA))
+  }
+  batches <- if (placed) {
+    # Numbers run down the gel, so one axis may agree by chance. A scan may be
+    # mirrored, or on its side.
+    axes <- function(i, j) abs(agreement(at[[i]], at[[j]], 20))
+    upright <- pmin(axes(1, 1), axes(2, 2))
+    turned <- pmin(axes(1, 2), axes(2, 1))
+    agreeing_gels(pmax(upright, turned), least_agreement[["positions"]])
+  } else {
+    levels <- by_gel(centre_columns(read))
+    batches_by_volume(agreement(levels, levels, 50))
+  }
+  check_ran(if (length(batches) > 1) {
+    named <- vapply(batches, function(own) in_words(levels(gels)[own]), "")
+    finding(
+      "warning", "different_masters", "The gels seem to have been numbered on ",
+      "different master gels: spots of one number ",
+      if (placed) "lie far apart" else "have unrelated volumes", " on ",
+      paste(first_few(named, 3), collapse = ", against "), ". One row then ",
+      "mixes different proteins. Match all the gels to one master and export ",
+      "them again, or analyse each batch alone."
+    )
+  })
+}
+
+# The correlations of the columns of `a` with those of `b`; NA on too few spots.
+agreement <- function(a, b, fewest) {
+  # A column that does not vary is NA too.
+  found <- suppressWarnings(stats::cor(a, b, use = "pairwise.complete.obs"))
+  replace(found, crossprod(!is.na(a), !is.na(b)) < fewest, NA)
+}
+
+# The numbers of the gels in each batch. A chain of gels that agree is one
+# batch, and so are two that cannot be compared.
+agreeing_gels <- function(agreement, least) {
+  known <- which(rowSums(!is.na(agreement)) > 1)
+  if (length(known) < 2) {
+    return(list())
+  }
+  apart <- 1 - replace(agreement, is.na(agreement), 1)[known, known]
+  tree <- stats::hclust(stats::as.dist(apart), "single")
+  split(known, stats::cutree(tree, h = 1 - least))
+}
+
+# Volumes tell less than positions. A lone gel is an outlier, and gels that
+# hardly agree among themselves are no batch.
+batches_by_volume <- function(agreement) {
+  least <- least_agreement[["volumes"]]
+  Filter(function(own) {
+    within <- agreement[own, own][lower.tri(diag(length(own)))]
+    isTRUE(mean(within, na.rm = TRUE) > 1 - least)
+  }, agreeing_gels(agreement, least))
+}
