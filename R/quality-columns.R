@@ -129,7 +129,7 @@ standardized_gaps <- function(values) {
 }
 
 # The share of the variance left by the `known` terms that `column` explains,
-# beyond what any column would; NA if it cannot be told.
+# beyond what any column would; NA if it cannot be told from chance.
 explained_share <- function(gaps, known, column) {
   fits <- list(qr(known), qr(cbind(known, column_terms(column))))
   df <- nrow(known) - vapply(fits, `[[`, 0L, "rank")
@@ -138,7 +138,15 @@ explained_share <- function(gaps, known, column) {
   }
   # With a constant among the terms, -gaps / 2 serves for the inner products.
   squares <- vapply(fits, function(fit) -sum(diag(qr.resid(fit, gaps))), 0)
-  1 - (squares[2] / df[2]) / (squares[1] / df[1])
+  # Spots that move together count as fewer. The more unequal the eigenvalues of
+  # what is left, the fewer they are.
+  left <- qr.resid(fits[[2]], t(qr.resid(fits[[2]], gaps)))
+  unequal <- max(df[2] * sum(left^2) / squares[2]^2 - 1, 1e-6)
+  spots <- (df[2] + 1) / unequal
+  f <- ((squares[1] - squares[2]) / (df[1] - df[2])) / (squares[2] / df[2])
+  real <- df[1] > df[2] &&
+    isTRUE(f > stats::qf(0.998, spots * (df[1] - df[2]), spots * df[2]))
+  if (real) 1 - (squares[2] / df[2]) / (squares[1] / df[1]) else NA
 }
 
 variation_finding <- function(name, share) {

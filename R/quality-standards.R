@@ -37,7 +37,7 @@ check_standards <- function(x) {
     },
     colnames(x)[x$gel %in% x$gel[images]],
     if (length(images) == 0 && usual < least) {
-      "the samples differ too little from the standard"
+      "the samples differ too little from the standard for so few spots"
     } else {
       NA
     }

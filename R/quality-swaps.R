@@ -6,6 +6,8 @@
 
 fewest_to_judge <- 3
 most_spots_for_swaps <- 3000
+# The `breadth` of discriminant_scores() from which most spots seem to differ.
+broad_difference <- 1.8
 
 # A check, with the condition that each image `resembles`, or NA, and whether
 # that is `ambiguous`. `noisy` marks the images that scatter too much.
@@ -92,10 +94,12 @@ try_swaps <- function(values, design, members) {
 # Images may fall into two clusters for reasons of their own, as two batches do.
 # That shows in most spots: in more than if `many_changed` of them had changed.
 # Labels that nearly follow such clusters are evidence of a swap only if labels
-# drawn at random would seldom come so near.
+# drawn at random would seldom come so near. Among so few images that they often
+# would, a batch shows less clearly, and any `broad_difference` may be one.
 may_be_batch <- function(strays, mirrored) {
   broadest <- stats::qchisq(0.5 / (1 - many_changed), 1) / stats::qchisq(0.5, 1)
-  (strays$breadth > broadest * (1 + mirrored) & strays$chance > 0.05) %in% TRUE
+  limit <- ifelse(strays$chance > 1 / 4, broad_difference, broadest)
+  (strays$breadth > limit * (1 + mirrored) & strays$chance > 0.05) %in% TRUE
 }
 
 # The images' scores on those of the first principal components, after the dyes,
@@ -243,7 +247,7 @@ discriminant_scores <- function(values, teachers) {
 # difference in most spots may be a hidden batch, and needs more proof. So does
 # a `noisy` image, whose score scatters up to three times as much.
 beyond_doubt <- function(strays, noisy) {
-  level <- ifelse(strays$breadth > 1.8, 0.9999, 0.97)
+  level <- ifelse(strays$breadth > broad_difference, 0.9999, 0.97)
   sds <- pmin(stats::qt(level, strays$df), 20)
   sure <- strays$apart > 4 * pmax(strays$sd, 1) &
     strays$gain > pmax(0.7 * strays$apart, 6 * (1 + 2 * noisy), sds * strays$sd)

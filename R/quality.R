@@ -32,7 +32,7 @@
 #'   coincides with the conditions. Columns that describe them, such as
 #'   `genotype` or `dose`, are passed over.
 #' * `influential_column`: such a column explains a fifth of the variation that
-#'   the formula, the dyes and the gels leave.
+#'   the formula, the dyes and the gels leave, and more than chance would.
 #' * `guessed_conditions`: the guesses of [write_design()] are still marked.
 #' * `remaining_bias`: after normalising, images still differ 1.2-fold by
 #'   intensity or position, as [dige_compare()] measures it but net of noise.
