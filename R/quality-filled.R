@@ -57,8 +57,11 @@ check_filled <- function(raw, read, conditions) {
 # `rate` is the chance that two values of a spot are tied in that way, and
 # `across` counts the pairs of equal values in different spots.
 tied_within_spots <- function(read) {
-  # The table's ends may be a scanner's limits, or every image's least and most.
-  known <- which(read > min(read, na.rm = TRUE) & read < max(read, na.rm = TRUE))
+  # The strongest spots seldom have gaps, but tie where scans saturate or
+  # quantiles were made equal. So may the table's least value.
+  level <- rowMeans(read, na.rm = TRUE)
+  weaker <- level <= stats::quantile(level, 0.9, na.rm = TRUE)
+  known <- which(weaker & read > min(read, na.rm = TRUE))
   distinct <- sort(unique(read[known]), method = "radix")
   rank <- findInterval(read[known], distinct)
   key <- row(read)[known] * (length(distinct) + 3) + rank
@@ -151,7 +154,8 @@ computed_values <- function(read, conditions, tie_rate) {
 }
 
 filled_finding <- function(way, raw) {
-  examples <- vapply(utils::head(order(-rowSums(way$cells)), 3), function(spot) {
+  worst <- utils::head(order(-rowSums(way$cells)), 3)
+  examples <- vapply(worst, function(spot) {
     runs <- rle(sort(unname(raw[spot, way$cells[spot, ]])))
     paste(
       dQuote(rownames(raw)[spot], FALSE), "has",

@@ -17,7 +17,8 @@ table_checks <- function(x) {
       raw[, measured, drop = FALSE], read[, measured, drop = FALSE],
       x$condition[measured]
     ),
-    self_ratios = self_ratios, copies = copies, masters = check_masters(x, read),
+    self_ratios = self_ratios, copies = copies,
+    masters = check_masters(x, read),
     image_scale = check_image_scales(read, holds_ratios(x)),
     scale = check_declared_scale(raw, read, x@scale)
   )

@@ -69,8 +69,8 @@
 #'     relative `scatter` and its gel's (`gel_scatter`), the condition that it
 #'     `resembles` if not its own, and whether it is `flagged`;
 #'   * `checks`, with a row per `check`: what it `looks_for`, whether it `ran`,
-#'     and the `reason` if it could not or had little power, which is NA if there
-#'     was nothing to check;
+#'     and the `reason` if it could not or had little power, which is NA
+#'     if there was nothing to check;
 #'   * `checked`, which says whether `outliers` and `swaps` ran;
 #'   * `warnings`, those findings that the steps of an analysis raised.
 #' @examples

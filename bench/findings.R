@@ -116,7 +116,7 @@ with_idle_columns <- function(x) {
 }
 
 # The kinds of `warning`, besides those that the design alone deserves; whether
-# a swap was `noted` as possible; and whether the check of swaps is called `weak`.
+# a swap was `noted` as possible; and whether that check is called `weak`.
 alarms <- function(x) {
   x <- quietly(dige_normalize(with_idle_columns(x)))
   quality <- dige_quality(x)

@@ -53,7 +53,7 @@ test_that("the lists make a formula, in which a name is never code", {
   expect_error(formula("day", "", ""), "Subjects", class = "dige_error_formula")
 })
 
-test_that("a run ends in green only without warnings, and code is set as code", {
+test_that("a run is green only without warnings, and code is set as code", {
   skip_if_not_installed("shiny")
   x <- normalized_set("single_stain", 800, changed = 0.2)
   expect_named(finished_notes(dige_quality(x)), "good")
