@@ -139,10 +139,10 @@ explained_share <- function(gaps, known, column) {
   # With a constant among the terms, -gaps / 2 serves for the inner products.
   squares <- vapply(fits, function(fit) -sum(diag(qr.resid(fit, gaps))), 0)
   # Spots that move together count as fewer. The more unequal the eigenvalues of
-  # what is left, the fewer they are.
-  left <- qr.resid(fits[[2]], t(qr.resid(fits[[2]], gaps)))
-  unequal <- max(df[2] * sum(left^2) / squares[2]^2 - 1, 1e-6)
-  spots <- (df[2] + 1) / unequal
+  # what the known terms leave, the fewer they are.
+  left <- qr.resid(fits[[1]], t(qr.resid(fits[[1]], gaps)))
+  unequal <- max(df[1] * sum(left^2) / squares[1]^2 - 1, 1e-6)
+  spots <- (df[1] + 1) / unequal
   f <- ((squares[1] - squares[2]) / (df[1] - df[2])) / (squares[2] / df[2])
   real <- df[1] > df[2] &&
     isTRUE(f > stats::qf(0.998, spots * (df[1] - df[2]), spots * df[2]))
