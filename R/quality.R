@@ -105,7 +105,9 @@ assess_quality <- function(parts, limit = 2) {
       bias = check_bias(x), standards = standards
     ),
     image_checks(images, swaps, limit, images$image %in% standards$images),
-    list(design = check_ran(rbind(dige_check_design(x), find_guesses(x))))
+    list(design = check_ran(rbind(
+      design_findings(x, parts$fit$formula), find_guesses(x)
+    )))
   )
   gathered <- function(part) unname(lapply(checks, `[[`, part))
   images$flagged <- images$image %in% unlist(gathered("images"))

@@ -33,7 +33,8 @@ pattern_sentences <- function(fit, answers) {
 }
 
 relabelling_sentence <- function(as_large, relabellings) {
-  if (relabellings[1] == 0) {
+  # Fewer could not show a frequency of 5%.
+  if (relabellings[1] < 20) {
     return("")
   }
   paste0(
