@@ -127,12 +127,13 @@ infinite or not doubles, or whose design lacks \code{gel} or \code{condition}.
 
 One row per image, with the column \code{condition} and, where they apply, \code{gel},
 \code{dye}, \code{sample} and any covariates. Rows are matched to the images by name,
-never by position: by the column \code{image}, or else as \verb{<gel>_<dye>}. Without
-\code{gel}, every image is its own gel. Without \code{sample}, every image is its own
-sample. The condition \code{pool}, in any letter case, marks the internal
-standard. So does \code{standard}, unless its images share no gel with another:
-then it is a condition. Conditions keep their order of first appearance among
-the images, unless \code{condition} is a factor.
+never by position: by the column \code{image}, as \verb{<gel>_<dye>}, or else by
+whichever column holds their names. Without \code{gel}, every image is its own
+gel. Without \code{sample}, every image is its own sample. The condition \code{pool},
+in any letter case, marks the internal standard. So does \code{standard}, unless
+its images share no gel with another: then it is a condition. Conditions keep
+their order of first appearance among the images, unless \code{condition} is a
+factor.
 
 Without \code{condition}, a column \code{group}, \code{treatment} or \code{class} serves as it,
 and keeps its own name too. Failing those, another column that puts the
@@ -141,8 +142,9 @@ and a message says which. A formula may use any column. One that holds
 numbers but for a stray word draws a warning that names the cell.
 
 Names match in any letter case, and \code{g01_Cy3} matches \verb{Gel 1 Cy3.tif}.
-Conditions that differ only in case or spacing are taken as one, with a
-message; to keep them apart, make \code{condition} a factor.
+Conditions, samples and other labels that differ only in case or spacing are
+taken as one, with a message; to keep them apart, make the column a factor.
+A covariate of genotypes such as \code{AA} and \code{Aa} stays as it is.
 
 A design may instead have one row per gel, as papers print it, with the
 columns \code{Gel}, \code{Cy3}, \code{Cy5} and \code{Cy2}. Its cells are conditions. If they are

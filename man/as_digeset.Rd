@@ -23,7 +23,8 @@ as_summarized_experiment(x)
 carries. The images of limma's classes are named \verb{<gel>_<dye>}.}
 
 \item{scale}{What the values of a \code{SummarizedExperiment} made elsewhere are;
-see \code{\link[=DigeSet]{DigeSet()}}. The default is \code{"volume"}.}
+see \code{\link[=DigeSet]{DigeSet()}}. The default is \code{"volume"}. dige's own assays have a known
+scale, and any other is refused.}
 
 \item{assay}{The name or number of the assay that holds those values. The
 default is the first.}
@@ -39,7 +40,8 @@ Moves an experiment between a \link{DigeSet} and Bioconductor's
 
 The round trip loses nothing. The first assay, \code{exprs}, holds the log2
 values; the design is the \code{colData}, the spots' columns are the \code{rowData},
-and the scale and steps are in \code{metadata(x)$dige}. Of one made elsewhere,
+and the scale and steps are in \code{metadata(x)$dige}. \code{assay = "raw"} starts
+afresh from the values as they were read. Of one made elsewhere,
 \code{assay} gives the values, its other assays are kept, and \code{x} and \code{y} among
 its assays or \code{rowData} are the positions.
 }

@@ -48,9 +48,9 @@ has a few lines for each kind of experiment, and
 \code{\link[=dige_cutoffs]{dige_cutoffs()}} for a second estimate of the false discovery rate, and
 \code{\link[=dige_depps]{dige_depps()}} for sets of spots.
 \item \strong{See the changes:} \code{\link[=plot_volcano]{plot_volcano()}}, \code{\link[=plot_gel]{plot_gel()}}, \code{\link[=plot_profile]{plot_profile()}},
-\code{\link[=plot_timecourse]{plot_timecourse()}}, \code{\link[=plot_heatmap]{plot_heatmap()}}.
+\code{\link[=plot_timecourse]{plot_timecourse()}}, \code{\link[=plot_heatmap]{plot_heatmap()}}, \code{\link[=plot_isoforms]{plot_isoforms()}}.
 \item \strong{Go from spots to proteins:} \code{\link[=dige_pick_list]{dige_pick_list()}}, \code{\link[=dige_annotate]{dige_annotate()}},
-\code{\link[=dige_proteins]{dige_proteins()}}.
+\code{\link[=dige_proteins]{dige_proteins()}}, \code{\link[=dige_calibrate]{dige_calibrate()}}, \code{\link[=dige_isoforms]{dige_isoforms()}}, \code{\link[=dige_enrich]{dige_enrich()}}.
 \item \strong{Find patterns:} \code{\link[=dige_clusters]{dige_clusters()}}, \code{\link[=dige_classify]{dige_classify()}}.
 \item \strong{Save or convert:} \code{\link[=write_dige]{write_dige()}}, \code{\link[=as_digeset]{as_digeset()}}.
 \item \strong{Speed up a limma, marray or vsn script:} \link{dige-dropins}.

@@ -10,8 +10,7 @@ dige_abundances(x)
 dige_fold_changes(x, group = "condition")
 }
 \arguments{
-\item{x}{A \link{DigeSet}, usually after \code{"decyder_pool"} or \code{"fodor"}
-normalisation.}
+\item{x}{A \link{DigeSet}: a gel program's export as read, or normalised data.}
 
 \item{group}{The column of the design that puts the images in groups.}
 }
@@ -32,6 +31,19 @@ not the geometric means' ratios that \code{\link[=dige_results]{dige_results()}}
 Ratios and log ratios (see \link{DigeSet}) are already standardised. For volumes
 with no standard, fold changes compare the mean volumes.
 }
+\section{Which values are used}{
+
+An export from DeCyder or SameSpots holds that program's normalised values
+beside the raw volumes. Given the data as read, these functions use those
+values, and so give the program's own figures. After \code{\link[=dige_normalize]{dige_normalize()}} or
+\code{\link[=dige_impute]{dige_impute()}} they use the new values, and say that the figures are no
+longer the program's. That is a warning if the spots are evidently a
+selection, which is not fit to normalise on.
+
+Other tables are used as they are. Normalise raw volumes first:
+\code{"decyder_pool"} does it in DeCyder's way, but needs all the spots of a gel.
+}
+
 \examples{
 x <- dige_normalize(simulate_dige(n_spots = 300), "decyder_pool")
 dige_abundances(x)[1:3, 1:4]

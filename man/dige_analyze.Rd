@@ -37,7 +37,7 @@ random numbers, so \code{set.seed()} governs. Either way it is recorded.}
 A \code{dige_analysis}: a list with the \code{DigeSet}s \code{raw}, as read, and
 \code{data}, as filtered and normalised; the \code{fit}; the \code{permutation}, or
 \code{NULL}; the \code{results}; the \code{quality}, from \code{\link[=dige_quality]{dige_quality()}};
-the \code{picture}, or \code{NULL};
+the \code{picture}, or \code{NULL}; any sets of proteins, as \code{pathways};
 the \code{notes}, which are the warnings and messages on
 the way; and the \code{settings}, \code{seed}, \code{package_version} and
 \code{format_version}.
@@ -46,7 +46,8 @@ the way; and the \code{settings}, \code{seed}, \code{package_version} and
 Reads, filters, normalises, fits and permutes, and writes the results and a
 report to a folder. Each step takes its own defaults unless \code{...} says
 otherwise. Each finding of \code{\link[=dige_quality]{dige_quality()}} is a warning, or for a note a
-message, and opens the report.
+message, and opens the report. So does every other warning of the run, which
+joins the findings.
 }
 \section{Settings}{
 
@@ -54,26 +55,35 @@ Give any of these in \code{...}, by name. Any other name is an error.\tabular{ll
    step \tab settings \cr
    \code{\link[=read_dige]{read_dige()}} \tab all, such as \code{scale}, \code{columns}, \code{missing} and \code{spots_in} \cr
    \code{\link[=dige_annotate]{dige_annotate()}} \tab \code{identifications} \cr
+   \code{\link[=dige_calibrate]{dige_calibrate()}} \tab \code{calibration}, the markers \cr
+   \code{\link[=dige_enrich]{dige_enrich()}} \tab \code{sets}, if they are of genes or accessions \cr
    \code{\link[=plot_gel]{plot_gel()}} \tab \code{picture} and \code{pixel}, for the report \cr
    \code{\link[=dige_filter]{dige_filter()}} \tab all, such as \code{min_gels} and \code{min_volume} \cr
    \code{\link[=dige_normalize]{dige_normalize()}} \tab \code{method}, and the method's own, such as \code{span} \cr
-   \code{\link[=dige_fit]{dige_fit()}} \tab all, such as \code{formula}, \code{contrasts} and \code{model} \cr
+   \code{\link[=dige_fit]{dige_fit()}} \tab all, such as \code{formula}, \code{contrasts}, \code{beyond} and \code{model} \cr
    \code{\link[=dige_permute]{dige_permute()}} \tab all, such as \code{n} and \code{sets}; \code{n = 0} skips the step \cr
-   \code{\link[=dige_results]{dige_results()}} \tab \code{level} \cr
+   \code{\link[=dige_results]{dige_results()}} \tab \code{level}, and the thresholds \code{fdr} and \code{min_fold} \cr
    \code{\link[=dige_cutoffs]{dige_cutoffs()}} \tab \code{fdr_star}, for its \code{fdr} \cr
    \code{\link[=dige_depps]{dige_depps()}} \tab \code{cutoff} \cr
-   \code{\link[=dige_report]{dige_report()}}, \code{\link[=dige_pick_list]{dige_pick_list()}} \tab \code{fdr}, \code{min_fold}, \code{title}, \code{gel} \cr
+   \code{\link[=dige_report]{dige_report()}}, \code{\link[=dige_pick_list]{dige_pick_list()}} \tab \code{title}, \code{gel} \cr
 }
 
+
+\code{calibration = TRUE} takes the identified spots as the markers. \code{sets} go to
+DEPPS if most of their members are spots, and otherwise to \code{\link[=dige_enrich]{dige_enrich()}}.
+
+The analysis remembers \code{fdr} and \code{min_fold}: every table, list and plot made
+from it later goes by them, unless it is given others.
 
 Spots are filtered only if a setting of the filter is given. Otherwise every
 spot has its row in the results, even one with no values.
 
 A \code{DigeSet} that is already normalised is not normalised again unless
-\code{method} is given. If no rearrangement changes the design's labels, the
-results come without FDR*, and a message says so. If condition is wholly
-confounded with dye, and \code{dye} is not given, the model is fitted without a
-dye effect, and a warning and the report's opening say so.
+\code{method} is given. With \code{beyond} or \code{within}, the labels are permuted only if
+a setting of that step is given. If no rearrangement changes the design's
+labels, the results come without FDR*, and a message says so. If condition is
+wholly confounded with dye, and \code{dye} is not given, the model is fitted
+without a dye effect, and a warning and the report's opening say so.
 }
 
 \section{Files}{
@@ -85,8 +95,10 @@ dye effect, and a warning and the report's opening say so.
    \code{pick-list.csv} \tab the changed spots and their positions \cr
    \code{normalized.csv} \tab the normalised log2 values, spots by images \cr
    \code{cutoffs.csv} \tab \code{\link[=dige_cutoffs]{dige_cutoffs()}}, if the labels were permuted \cr
-   \code{depps.csv} \tab \code{\link[=dige_depps]{dige_depps()}}, if \code{sets} were given too \cr
+   \code{depps.csv} \tab \code{\link[=dige_depps]{dige_depps()}}, if \code{sets} of spots were given too \cr
    \code{proteins.csv} \tab \code{\link[=dige_proteins]{dige_proteins()}}, if spots were identified \cr
+   \code{isoforms.csv} \tab \code{\link[=dige_isoforms]{dige_isoforms()}}, if a protein has several spots \cr
+   \code{enrichment.csv} \tab \code{\link[=dige_enrich]{dige_enrich()}}, if \code{sets} of proteins were given \cr
    \code{terms.csv} \tab \code{\link[=dige_terms]{dige_terms()}}, if the model tests terms \cr
    \code{analysis.rds} \tab the value of the call, for \code{\link[=read_analysis]{read_analysis()}} \cr
    \code{rerun.R} \tab a script that repeats the run \cr

@@ -33,7 +33,10 @@ It is read as saved, like a spot table, and its rows may be in any order.
 its heading. If two columns could, \code{spot} must say which.
 \item Accessions are under a heading such as \code{Accession} or \code{UniProt}, or are
 known by their form. Names are under one such as \verb{Protein name},
-\code{Description} or \code{Annotation}. Either is enough.
+\code{Description}, \code{Annotation} or Mascot's \code{Title}. Either is enough; a
+message says if there are no names.
+\item A number that reads either way, such as \code{58.041}, takes the decimal mark of
+the other columns: beside a pI of \verb{5,3} it is 58041.
 \item An empty cell, \code{-}, \code{n.d.} or \verb{no hit} marks a spot that was not
 identified.
 \item A spot with several proteins has a row for each, or lists them with

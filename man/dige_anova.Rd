@@ -7,7 +7,7 @@
 dige_anova(x, group = "condition")
 }
 \arguments{
-\item{x}{A normalised \link{DigeSet}.}
+\item{x}{A \link{DigeSet}: a gel program's export as read, or normalised data.}
 
 \item{group}{The column of the design that puts the images in groups.}
 }
@@ -28,6 +28,19 @@ A spot is tested on the groups in which it has values. The FDR is Benjamini
 and Hochberg's, over the spots that were tested. The fold change is that of
 \code{\link[=dige_fold_changes]{dige_fold_changes()}}, between the highest and the lowest group.
 }
+\section{Which values are used}{
+
+An export from DeCyder or SameSpots holds that program's normalised values
+beside the raw volumes. Given the data as read, these functions use those
+values, and so give the program's own figures. After \code{\link[=dige_normalize]{dige_normalize()}} or
+\code{\link[=dige_impute]{dige_impute()}} they use the new values, and say that the figures are no
+longer the program's. That is a warning if the spots are evidently a
+selection, which is not fit to normalise on.
+
+Other tables are used as they are. Normalise raw volumes first:
+\code{"decyder_pool"} does it in DeCyder's way, but needs all the spots of a gel.
+}
+
 \examples{
 x <- dige_normalize(simulate_dige(n_spots = 300), "decyder_pool")
 tests <- dige_anova(x)

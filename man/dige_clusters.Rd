@@ -10,8 +10,8 @@ plot_clusters(
   k = NULL,
   by = NULL,
   contrasts = NULL,
-  fdr = 0.05,
-  min_fold = 1
+  fdr = NULL,
+  min_fold = NULL
 )
 
 dige_clusters(
@@ -19,8 +19,8 @@ dige_clusters(
   k = NULL,
   by = NULL,
   contrasts = NULL,
-  fdr = 0.05,
-  min_fold = 1
+  fdr = NULL,
+  min_fold = NULL
 )
 }
 \arguments{
@@ -30,15 +30,18 @@ dige_clusters(
 widest mean silhouette, measured to the clusters' centres.}
 
 \item{by}{The columns of the design whose combinations form the groups. The
-default is \code{condition}, with \code{time} if there is one; or the factors of a
-formula that has no \code{condition}.}
+default is every factor of the formula but its subjects, with \code{time} if
+the design has one.}
 
-\item{contrasts}{The names of the contrasts in which a spot may have changed.
-The default is all.}
+\item{contrasts}{The names of the contrasts or terms in which a spot may have
+changed. The default is all that were asked.}
 
-\item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
-\code{fdr}, and its fold change, up or down, is at least \code{min_fold}. A spot
-that is absent from one side passes any \code{min_fold}.}
+\item{fdr, min_fold}{A spot is \code{significant} if its false discovery rate is at
+most \code{fdr}, and its fold change, up or down, is at least \code{min_fold}. The
+defaults are those that \code{\link[=dige_analyze]{dige_analyze()}} was given, or else 0.05 and 1.
+\code{min_fold} only filters the estimates; to test a fold change, see \code{beyond}
+in \code{\link[=dige_fit]{dige_fit()}}. For a slope it is per unit, and a spot that is absent from
+one side always passes it.}
 }
 \value{
 \code{dige_clusters()} gives a data frame with a row per changed spot:

@@ -14,8 +14,9 @@ dige_depps(x, cutoff = -0.9)
 \value{
 A data frame with one row per set and contrast: \code{set}, \code{contrast},
 \code{size} (the spots tested), \code{statistic}, \code{p}, \code{p_standardized}, \code{selected}
-(at or below the cut-off) and \code{p_sd}, the SD of the set's p-values across
-the contrasts. A set with no tested spot has NA.
+(at or below the cut-off), \code{p_sd}, the SD of the set's p-values across the
+contrasts, and a \code{note} on what \code{selected} means. A set with no tested spot
+has NA.
 }
 \description{
 DEPPS (Kultima et al. 2006) asks whether any spot in a set is associated with
@@ -29,7 +30,12 @@ the same with all labels exchanged. A message says when none can be below
 \details{
 The general level of the p-values differs between contrasts, so the authors
 standardise them over the sets of each contrast, as \code{(p - mean) / SD}, and
-pick the sets below one cut-off.
+pick the sets below one cut-off. That is what \code{selected} means: a set's
+p-value is low \emph{among these sets}. It is no test. About a fifth of the sets
+are selected even if nothing changed, so go by \code{p}.
+
+The sets are of spots. For pathways, and to ask whether a set changed more
+than other proteins did, use \code{\link[=dige_enrich]{dige_enrich()}}.
 }
 \examples{
 x <- dige_normalize(simulate_dige(n_spots = 300))

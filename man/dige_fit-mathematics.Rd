@@ -47,10 +47,12 @@ Each value is weighted by the probability that it is no speck, and doubt
 about that adds to the spot's sum of squares. Given a split, generalised
 least squares makes a contrast's posterior a t distribution. These are
 averaged by the splits' posterior probabilities, into one t with the same
-mean, variance and mean precision. That is done twice, each time with the
-prior fitted anew:
+mean, variance and mean precision. A noisy image tells less of a spot's
+variance, so the degrees of freedom shrink as the effective number of images
+does. All this is done twice, each time with the prior fitted anew:
 \itemize{
-\item The \strong{whole} test leaves the factors in the samples' variance. It gives
+\item The \strong{whole} test leaves the factors in the samples' variance, and evens
+out the images' weights as befits the spots that they move most. It gives
 the fold change, its interval, \code{se}, \code{t} and \code{df}.
 \item The \strong{adjusted} test takes out \eqn{f_i'\lambda}. Its estimate counts only
 in the direction of the whole change, and up to twice that.
@@ -88,7 +90,7 @@ Gels are fixed effects if under a tenth of the samples' values are alone on
 their gel, and every effect of the formula can be estimated within gels:
 through a standard on each, or with 85\% of its information. Otherwise they
 are random. \code{fit$within_gels} says which. For \code{"components"}, only the
-conditions need be, and any contrast that fixed gels would take up.
+conditions need be.
 
 Sources that the design cannot tell apart are merged. Two gels cannot tell
 the dyes' variance from the samples': \code{"robust"} gives it to the samples, and

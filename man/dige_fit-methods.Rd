@@ -13,7 +13,7 @@
 
 \method{coef}{dige_fit}(object, ...)
 
-\method{summary}{dige_fit}(object, fdr = 0.05, min_fold = 1, ...)
+\method{summary}{dige_fit}(object, fdr = NULL, min_fold = NULL, ...)
 
 \method{anova}{dige_fit}(object, ...)
 
@@ -25,17 +25,23 @@
 
 \item{object, x}{The result of \code{\link[=dige_fit]{dige_fit()}} or \code{\link[=dige_analyze]{dige_analyze()}}.}
 
-\item{fdr, min_fold}{A spot counts as changed at this false discovery rate,
-and from this fold change on. With several contrasts the rate holds over
-them all; see \code{\link[=dige_results]{dige_results()}}.}
+\item{fdr, min_fold}{A spot is \code{significant} if its false discovery rate is at
+most \code{fdr}, and its fold change, up or down, is at least \code{min_fold}. The
+defaults are those that \code{\link[=dige_analyze]{dige_analyze()}} was given, or else 0.05 and 1.
+\code{min_fold} only filters the estimates; to test a fold change, see \code{beyond}
+in \code{\link[=dige_fit]{dige_fit()}}. For a slope it is per unit, and a spot that is absent from
+one side always passes it.}
 
 \item{row.names, optional}{As for \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
 \value{
-\code{summary()} gives a data frame with a row per \code{contrast}: the spots
-\code{tested}, those \code{up} and \code{down}, and how many of those were \code{absent} from
-one side. If many of them move as one pattern, printing it says so; see
-\code{\link[=dige_results]{dige_results()}}.
+\code{summary()} gives a data frame with a row for each \code{contrast}, and
+then for each term that was asked (see \code{\link[=dige_terms]{dige_terms()}}): the spots \code{tested},
+those \code{up} and \code{down}, how many of those were \code{absent} from one side, and
+all that are \code{significant}, as an F-test's have no direction. After
+\code{within}, it has the shares of the tested spots that are shown to be
+\code{alike}, shown to \code{differ} by more than the margin, and \code{undecided}. If
+many spots move as one pattern, printing it says so; see \code{\link[=dige_results]{dige_results()}}.
 }
 \description{
 R's usual questions, for the result of \code{\link[=dige_fit]{dige_fit()}} or \code{\link[=dige_analyze]{dige_analyze()}}.
@@ -43,7 +49,7 @@ R's usual questions, for the result of \code{\link[=dige_fit]{dige_fit()}} or \c
 \details{
 \itemize{
 \item \code{coef()} gives the log2 fold changes, as a matrix of spots by contrasts.
-\item \code{summary()} counts the spots that changed in each contrast.
+\item \code{summary()} counts the spots that answer each question.
 \item \code{anova()} is \code{\link[=dige_terms]{dige_terms()}}, and \code{as.data.frame()} is \code{\link[=dige_results]{dige_results()}}.
 \item \code{plot()} is \code{\link[=plot_volcano]{plot_volcano()}}.
 }

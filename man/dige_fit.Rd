@@ -13,7 +13,9 @@ dige_fit(
   correlation = NULL,
   dye = NULL,
   every_contrast = NULL,
-  reference = NULL
+  reference = NULL,
+  beyond = NULL,
+  within = NULL
 )
 }
 \arguments{
@@ -22,9 +24,10 @@ one.}
 
 \item{formula}{A one-sided formula in the columns of the design.}
 
-\item{contrasts}{A character vector, whose names label the results, or a
-numeric matrix with a row for each condition or coefficient. The default is
-every pair of conditions, or every coefficient if the formula has none.}
+\item{contrasts}{A formula, as above; a character vector, whose names label
+the results; or a numeric matrix with a row for each condition or
+coefficient. The default is every pair of conditions, or every coefficient
+if the formula has none, and the terms that \code{\link[=dige_terms]{dige_terms()}} describes.}
 
 \item{model}{\code{"auto"} checks the design with \code{\link[=dige_check_design]{dige_check_design()}} and fits
 \code{"robust"}, the default model, or \code{"channels"} if \code{correlation} is given.
@@ -46,13 +49,18 @@ the others test whichever contrasts a spot can estimate.}
 
 \item{reference}{A condition with which to compare each of the others, in
 place of all pairs. If the formula has no \code{condition}, the level of one of
-its factors that is to come first.}
+its factors that is to come first. With a formula as \code{contrasts}, the level
+with which to compare the others.}
+
+\item{beyond, within}{A fold change above 1, to test against in place of no
+change; see above.}
 }
 \value{
 A \code{dige_fit}: a list with the \code{data}, the \code{model}, its \code{formula},
 \code{design} and \code{contrasts}, and the matrices \code{log2_fc}, \code{se}, \code{t}, \code{df}, \code{p},
-\code{lods}, \code{bound} and \code{note}, each of spots by contrasts. See also
-\link{dige_fit-methods}. The default model adds:
+\code{lods}, \code{bound} and \code{note}, each of spots by contrasts. \code{questions} has
+the \code{name} and \code{label} of each contrast and term, and what \code{up} means. See
+also \link{dige_fit-methods}. The default model adds:
 \itemize{
 \item \code{images}: each image's \code{weight}, which is 1 for a typical one, and its
 score on each hidden factor;
@@ -95,7 +103,7 @@ for it, but is never taken out. \link{dige_fit-mathematics} has the equations.
 \item Two or more groups: \code{~ condition}
 \item Paired, or repeated measures: \code{~ condition + (1 | patient)}
 \item Factorial: \code{~ genotype * treatment}
-\item Time course: \code{~ group * factor(time) + (1 | subject)}
+\item Time course: \code{~ condition * factor(time) + (1 | subject)}
 \item With a covariate: \code{~ condition + age}
 \item Animals from litters: \code{~ condition + (1 | litter)}
 }
@@ -107,15 +115,23 @@ subject a name of its own, or write \code{(1 | group:subject)}.
 Without \code{formula}, the default model looks at the design, and says what it
 chose. If a column such as \code{subject}, \code{patient}, \code{donor}, \code{animal} or \code{mouse}
 names individuals that gave several samples, it becomes a random effect. If
-every condition has replicates at each of several times, in a column such as
-\code{time} or \code{day}, the times are crossed with the conditions. A spot that has
-no value at one time is then compared without the interaction, and its \code{note}
-says so.
+every condition has replicates at each level of another column, such as
+\code{time} or \code{genotype}, that is crossed with the conditions; columns such as
+\code{batch} or \code{sex} are not. If the conditions are themselves the combinations
+of two or three columns, their main effects and interactions are tested
+beside the pairs of conditions. \code{\link[=dige_terms]{dige_terms()}} has those tests.
 
-A column of text names groups. So do whole numbers in a column such as
-\code{patient}, \code{batch} or \code{litter}. Any other number is a slope, whose fold
-change is per unit. Write \code{factor(dose)} for groups, and \code{I(batch)} for a
-slope.
+A spot that has no value in some combination has no average over the
+interaction. It is then compared without it, and its \code{note} says so.
+
+\code{~ 1} tests log ratios against zero, without a dye effect. If they were
+normalised, the median spot counts as zero.
+
+A column of text names groups, as does a factor. The default model compares
+an ordered factor's levels, and the others give R's trends. Whole numbers in
+a column such as \code{patient}, \code{batch} or \code{litter} name groups too. Any other
+number is a slope, whose fold change is per unit. Write \code{factor(dose)} for groups,
+and \code{I(batch)} for a slope.
 
 An image of the pooled standard counts as a mixture of the distinct samples,
 in equal shares. Its row of the design may leave covariates empty. If it
@@ -125,18 +141,58 @@ covariate is taken to act on the standard too.
 
 \section{Contrasts}{
 
-A contrast is a sum of conditions or of the model's coefficients, such as
-\code{"Mptp - Ctl"}, \code{"(A + B) / 2 - C"} or \code{"age"}. Write names as they are, even
-\verb{15C}, \code{A-1} or \verb{50\%}; backticks settle any doubt. The text is never run as R
-code. A condition stands for its mean at the samples' own covariates,
-whatever the order of the levels.
+A short formula asks for comparisons in the design's words. Asking never
+changes the fit.
+\itemize{
+\item \code{~ treatment}: each pair of treatments, averaged over the genotypes
+\item \code{~ treatment | genotype}: the same, within each genotype
+\item \code{~ condition | time}: the conditions at each time
+\item \code{~ genotype:treatment}: differences of differences
+\item \code{~ dose | genotype}: the slope on a number, within each genotype
+}
+
+Averages give equal weight to the levels of the other factors, and hold other
+numbers at their means. A comparison is named as
+\code{drug - saline | genotype = ko}, and a difference of differences as
+\verb{drug - saline | genotype = ko vs wt}. Several formulas may be joined by
+\code{c()}, and named. One that needs a combination with no samples is not tested.
+
+A contrast may also be a sum of conditions or of the model's coefficients,
+such as \code{"Mptp - Ctl"}, \code{"(A + B) / 2 - C"} or \code{"age"}. Write names as they
+are, even \verb{15C}, \code{A-1} or \verb{50\%}; backticks settle any doubt. The text is
+never run as R code. A condition stands for its mean at the samples' own
+covariates, whatever the order of the levels.
 
 If the formula has no \code{condition}, the default contrasts are its effects,
 named as R names coefficients: \code{genotypeKO} is KO against the first genotype.
+All of them are asked, also those of a time or an age.
 The default model averages each main effect over the factors that it
 interacts with, so their order does not matter. A coefficient that you name
 in \code{contrasts}, and those of the other models, are R's own: they hold at the
-first level of those factors.
+first level of those factors. Their labels say which. In the default model,
+\code{~ factor(time) / condition} compares the conditions at each time, and a
+factorial with an empty cell gets the comparisons that are left.
+}
+
+\section{Larger or smaller than a fold change}{
+
+\code{beyond = 1.5} tests whether each contrast's change exceeds 1.5-fold, up or
+down, as \code{limma::treat()} does. \code{min_fold} only filters the estimates, and
+so keeps many spots whose true change is smaller.
+
+\code{within = 1.25} tests equivalence: whether the change is less than 1.25-fold,
+by two one-sided tests. A \code{significant} spot is then one that is shown to be
+alike, and the summary also counts those shown to be beyond the margin. A
+spot that fails a test of change has not been shown to be alike.
+
+If the conditions interact with a factor such as time, the default model
+compares them at each of its levels.
+
+Both rest on the whole change, with its \code{se} and \code{df}, so hidden factors add
+no evidence. They give \code{p} and the false discovery rates, but \code{t} and \code{lods}
+remain about any change. For a slope the fold is per unit. A spot that is
+absent from one side is never alike, and is beyond the threshold only if its
+bound is.
 }
 
 \section{The published models}{
@@ -169,16 +225,20 @@ x <- dige_normalize(simulate_dige(n_spots = 300))
 dige_fit(x)
 dige_fit(x, reference = "Ctl")
 dige_fit(x, contrasts = c(MvC = "Mptp - Ctl"), model = "channels")
+dige_fit(x, reference = "Ctl", beyond = 1.2)
 
 # Two groups of three subjects, each sampled at four times.
 course <- dige_normalize(simulate_dige(200, "time_course"))
 dige_fit(course, ~ condition * factor(time) + (1 | subject))
+dige_fit(course, contrasts = ~ condition | time)
 
 # A column of numbers is a slope: here, the change per unit of time.
 dige_fit(course, ~ condition + time + (1 | subject), contrasts = "time")
 }
 \references{
 Kultima K, Scholz B, Alm H, et al. (2006) Normalization and expression changes in predefined sets of proteins using 2D gel electrophoresis: a proteomic study of L-DOPA induced dyskinesia in an animal model of Parkinson's disease using DIGE. BMC Bioinformatics 7, 475. \doi{10.1186/1471-2105-7-475}
+
+McCarthy DJ, Smyth GK (2009) Testing significance relative to a fold-change threshold is a TREAT. Bioinformatics 25, 765-771.
 
 Smyth GK (2004) Linear models and empirical Bayes methods for assessing differential expression in microarray experiments. Statistical Applications in Genetics and Molecular Biology 3(1), Article 3.
 }

@@ -36,6 +36,19 @@ SD is that of its log10 ratios to the standard, or of its log10 values if
 there is no standard. The SD is taken over all samples, whatever their
 condition, so it is purely technical only if they are all the same sample.
 }
+\section{Which values are used}{
+
+An export from DeCyder or SameSpots holds that program's normalised values
+beside the raw volumes. Given the data as read, these functions use those
+values, and so give the program's own figures. After \code{\link[=dige_normalize]{dige_normalize()}} or
+\code{\link[=dige_impute]{dige_impute()}} they use the new values, and say that the figures are no
+longer the program's. That is a warning if the spots are evidently a
+selection, which is not fit to normalise on.
+
+Other tables are used as they are. Normalise raw volumes first:
+\code{"decyder_pool"} does it in DeCyder's way, but needs all the spots of a gel.
+}
+
 \examples{
 x <- dige_normalize(simulate_dige(n_spots = 300), "decyder_pool")
 dige_matches(x)

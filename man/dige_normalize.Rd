@@ -43,6 +43,9 @@ shifted too, but has no effect on the ratios between samples.
 \item \code{"decyder_pool"} centres each sample on its gel's standard, which is left
 alone.
 }
+
+Both need all the spots of a gel. DeCyder's own export already holds the
+values that it normalised, and \code{"vendor"} uses those.
 }
 
 \section{Engelen's methods}{

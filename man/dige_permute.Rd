@@ -21,7 +21,9 @@ dige_permute(
 \item{sets}{Sets of spots for \code{\link[=dige_depps]{dige_depps()}}: a named list of spot names, a
 table with the columns \code{set} and \code{spot}, or a file holding such a table or
 in GMT format. Or the name of a column of the spot table, such as
-\code{"protein"} after \code{\link[=dige_annotate]{dige_annotate()}}: each of its values is then a set.}
+\code{"protein"} after \code{\link[=dige_annotate]{dige_annotate()}}: each of its values is then a set. Sets
+whose members are mostly not spots are refused: those of genes or
+accessions are for \code{\link[=dige_enrich]{dige_enrich()}}.}
 
 \item{permutations}{The permutations to use, instead of \code{n} random ones: an
 integer matrix with a row for each, and a column for each gel in order of
@@ -53,7 +55,8 @@ time. The published models refit their variance prior too, and keep the
 correlation within gels. The default model keeps its priors, its weights of
 images and values, and its hidden factors; under the real labels, that gives
 the lods in the results. A spot that is absent from one side has no FDR*, and
-no part in a set.
+no part in a set. Permutations test the contrasts for any change: terms have
+no FDR*, and nor have the results of \code{beyond} or \code{within}.
 
 If the formula has a random effect, subjects take the place of gels: each
 takes the labels of another with as many samples, and its samples are

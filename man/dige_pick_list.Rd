@@ -7,8 +7,8 @@
 dige_pick_list(
   analysis,
   file = NULL,
-  fdr = 0.05,
-  min_fold = 1,
+  fdr = NULL,
+  min_fold = NULL,
   contrasts = NULL,
   gel = NULL,
   overwrite = FALSE,
@@ -23,11 +23,15 @@ dige_pick_list(
 \item{file}{A file to write the list to: \code{.csv} or \code{.xlsx}, as by
 \code{\link[=write_dige]{write_dige()}}, or \code{.txt} for the robot.}
 
-\item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
-\code{fdr}, and its fold change, up or down, is at least \code{min_fold}. A spot
-that is absent from one side passes any \code{min_fold}.}
+\item{fdr, min_fold}{A spot is \code{significant} if its false discovery rate is at
+most \code{fdr}, and its fold change, up or down, is at least \code{min_fold}. The
+defaults are those that \code{\link[=dige_analyze]{dige_analyze()}} was given, or else 0.05 and 1.
+\code{min_fold} only filters the estimates; to test a fold change, see \code{beyond}
+in \code{\link[=dige_fit]{dige_fit()}}. For a slope it is per unit, and a spot that is absent from
+one side always passes it.}
 
-\item{contrasts}{The names of the contrasts to pick from. The default is all.}
+\item{contrasts}{The names of the contrasts or terms to pick from. The
+default is all that were asked.}
 
 \item{gel}{The gel to cut, if the spots have positions of their own on each
 image. A spot that was not found on that gel then has no position. The
@@ -37,21 +41,28 @@ default is the master positions.}
 
 \item{markers}{For the robot, the two reference markers on the gel to cut, in
 the units of the spots' positions: a data frame or matrix with a row for
-each and the columns \code{x} and \code{y}, or a list of two pairs.}
+each and the columns \code{x} and \code{y}, or a list of two pairs. The left marker
+comes first. It becomes \code{IR1}, and must be the robot's first marker too, or
+every spot is cut at its mirror image. Any other order draws a warning,
+unless the markers are named \code{IR1} and \code{IR2}.}
 
 \item{pixel}{For the robot, the units of position in one pixel of the scan.}
 }
 \value{
 A data frame, invisibly if it is written to \code{file}, with a row per
 spot: the running number \code{pick}, \code{spot}, \code{x} and \code{y} (NA if unknown); the
-\code{contrast} with the smallest p-value among those in which the spot changed,
-with its \code{fold_change}, \code{p} and \code{fdr}; \code{changed_in}, which names them all;
-\code{only_in}, the side that has a spot which the other lacks, whose fold
-change is then a bound; and the other columns of the spot table.
+\code{contrast} or term with the smallest p-value among those that the spot
+answers, with its \code{fold_change}, \code{p} and \code{fdr}; \code{changed_in}, which names
+them all; \code{only_in}, the side that has a spot which the other lacks, whose
+fold change is then a bound; \code{question}, which says \code{contrast} in the
+design's words; and the other columns of the spot table. An F-test is
+shown only if the spot answers nothing else. Its fold change is its largest
+difference, which has no direction.
 }
 \description{
-Lists each spot that changed once, with its position, the strongest evidence
-first, as a table or in the format of a picking robot.
+Lists each spot that is \code{significant} in a contrast, or in a term that was
+asked (see \code{\link[=dige_terms]{dige_terms()}}), once. Spots come with their positions, the
+strongest evidence first, as a table or in the format of a picking robot.
 }
 \details{
 No two gels run alike, so positions hold only for the gel on which they were

@@ -14,7 +14,13 @@ dige_plan(
   fold_change = 1.5,
   alpha = 0.01,
   sd = c(gel = 0.3, biological = 0.25, technical = 0.12),
-  missing = NULL
+  missing = NULL,
+  power = NULL,
+  fdr = NULL,
+  changed = NULL,
+  paired = NULL,
+  correlation = NULL,
+  spread = NULL
 )
 }
 \arguments{
@@ -23,25 +29,55 @@ dige_plan(
 \item{samples}{The number of biological samples in each condition: one
 number, or one per condition. Or a data frame with a row for each sample,
 and the columns \code{sample} and \code{condition}; its other columns go into the
-design, and \code{conditions} is not needed.}
+design, and \code{conditions} is not needed. A column such as \code{subject},
+\code{patient} or \code{mouse} says which samples came from one individual, as in
+\code{\link[=dige_fit]{dige_fit()}}.}
 
-\item{gels}{The most gels that can be run. Without \code{samples}, they are
-filled.}
+\item{gels}{The most gels that can be run. Without \code{samples} or \code{power}, they
+are filled.}
 
-\item{pilot}{A \link{DigeSet} of volumes, from gels like those planned.}
+\item{pilot}{A \link{DigeSet}, from gels and samples like those planned.}
 
-\item{standard}{Whether the layout has a pooled standard on every gel.}
+\item{standard}{Whether the layout has a pooled standard on every gel. A
+single stain has none.}
 
-\item{dyes}{Two or three dyes. The first carries the standard.}
+\item{dyes}{The number of dyes on a gel, from 1 to 3, or their names. The
+first carries the standard.}
 
-\item{fold_change, alpha}{The change to detect, and the significance level for
-one spot.}
+\item{fold_change}{The change to detect, as it shows in the spots' volumes.}
 
-\item{sd}{The \code{gel}, \code{biological} and \code{technical} SD, by name, in log2 units.
-The defaults are round figures, not measurements: a pilot is better.}
+\item{alpha}{The significance level for one spot. It applies if it is given,
+or if neither \code{power} nor \code{fdr} is.}
+
+\item{sd}{The \code{gel}, \code{biological} and \code{technical} SD, by name, in log2 units,
+after normalisation. The defaults are round figures, not measurements: a
+pilot is better.}
 
 \item{missing}{The share of gels on which a spot is not matched; a third is
 common. The default is the pilot's share of missing values, or else 0.}
+
+\item{power}{The power to reach in every comparison, such as 0.8. The plan
+has the fewest samples that do, the same number in each condition, and at
+most 100.}
+
+\item{fdr}{The false discovery rate of the list. It is 0.05 if only \code{power}
+is given.}
+
+\item{changed}{With \code{fdr}, the share of the spots that differ by
+\code{fold_change} between two conditions; 0.1 by default. The fewer they are,
+the harder they are to find.}
+
+\item{paired}{\code{TRUE} if each subject gives one sample to every condition. The
+design then has a column \code{subject}.}
+
+\item{correlation}{The share of the biological variance that a subject's
+samples have in common. The default is that of a pilot with subjects, or
+else 0.5.}
+
+\item{spread}{With \code{fdr}, how spots differ in SD: the SD of its natural log,
+for all three terms or for each by name. \code{sd} is then that of the median
+spot, and 0 makes all spots alike. The default is the pilot's, or else
+\code{c(gel = 0, biological = 0.5, technical = 0.15)}, as in \code{\link[=simulate_dige]{simulate_dige()}}.}
 }
 \value{
 A design for \code{\link[=read_dige]{read_dige()}}: a data frame with the \code{gel}, \code{dye},
@@ -50,54 +86,82 @@ A design for \code{\link[=read_dige]{read_dige()}}: a data frame with the \code{
 Its \code{summary()} is a data frame with a row for each pair of conditions,
 with and without a \code{standard}: the numbers of \code{gels} and \code{samples}, the
 \code{contrast}, its \code{se} and \code{df} with nothing missing, \code{power} and
-\code{best_power}. A layout that would leave a condition with fewer than two
-samples is left out. The SDs that were used are in the plan's attribute
-\code{sd}.
+\code{best_power}. The plan's own layout comes first. One that would leave a
+condition with fewer than two samples is left out. The SDs that were used
+are in the plan's attribute \code{sd}.
 }
 \description{
-Lays samples out over gels and dyes, and compares the power that the
-experiment would have with and without an internal standard.
+Finds how many gels you need, or the power of those that you can afford, and
+lays the samples out over them. It plans for three dyes, two or a single
+stain, from a pilot or from stated SDs, with and without an internal
+standard.
+}
+\details{
+\tabular{ll}{
+   to learn \tab give \cr
+   how many gels will find 80\% of the changes \tab \code{power = 0.8} \cr
+   what share of them six gels would find \tab \verb{gels = 6, fdr = 0.05} \cr
+   the same for five samples a side \tab \verb{samples = 5, fdr = 0.05} \cr
+   the power for one spot chosen beforehand \tab \code{alpha} in place of \code{fdr} \cr
+}
 }
 \section{The layout}{
 
 Each condition has each dye equally often, or as nearly as its count allows.
 Subject to that, samples are exchanged between gels for as long as this
 lowers the mean variance of the differences between conditions. So different
-conditions share a gel, and each pair meets about equally often. Which sample
-goes where is random, as is the order of the gels; \code{set.seed()} governs it.
+conditions share a gel, and each pair meets about equally often. A subject's
+samples of different conditions then go on one gel, as far as there is room.
+Otherwise, which sample goes where is random, as is the order of the gels;
+\code{set.seed()} governs it.
 }
 
 \section{Power}{
 
-A spot's log2 value is taken to be the sum of fixed effects of condition and
-dye, and of normal gel, biological and technical terms. The standard has no
-biological term. Both figures are for a spot that is lost from each gel with
-the chance \code{missing}: they are means over the ways in which that may happen.
-Neither counts the standard's help in matching spots.
-\itemize{
-\item \code{power} is that of a t-test in which each spot estimates its own variances,
-with Satterthwaite's approximate degrees of freedom.
-\item \code{best_power} is the power if the variances were known. \code{\link[=dige_fit]{dige_fit()}} shares
-them between spots, and nears this figure as spots grow more alike.
+A spot's log2 value is taken to be the sum of effects of condition and dye,
+and of normal gel, biological and technical terms. The standard has no
+biological term, and a subject's samples share part of theirs. A spot is lost
+from a whole gel at a time. The standard's help in matching spots is not
+counted. A printed plan shows the weakest comparison.
+
+\strong{With \code{fdr}}, \code{power} is the share of the changed spots that
+\code{\link[=dige_normalize]{dige_normalize()}} and \code{\link[=dige_fit]{dige_fit()}} should list at that false discovery rate.
+Spots with too few values to test count as missed. It comes from 20,000
+spots, each drawn with its own SDs and lost gels and given a moderated
+t-test, and from the cut-off that Benjamini and Hochberg's rule would reach.
+Some spots are lost more often than others: two gels' losses have the pilot's
+correlation, or else 0.1. \code{vignette("planning")} compares this power with
+what analyses then reach.
+
+\strong{With \code{alpha}}, \code{power} is that of a t-test on one spot with the SDs \code{sd},
+which estimates its own variances, on Satterthwaite's degrees of freedom.
+
+In both, \code{best_power} is the power if each spot's variances were known.
 }
 
-A printed plan shows them for the weakest comparison.
+\section{A pilot}{
 
-From a \code{pilot}, the three variances are moment estimates, averaged over up to
-1,000 spots that were matched on at least half of the gels. A pilot that has
-not been normalised is normalised with \code{"auto"}. Variances that it cannot
-tell apart, such as the biological and the technical when no sample and no
-standard is run twice, keep the proportions that they have in \code{sd}. A message
-says so.
+The variances are moment estimates, averaged over up to 1,000 spots that were
+matched on at least half of the gels. A pilot that has not been normalised is
+normalised with \code{"auto"}. Variances that it cannot tell apart, such as the
+biological and the technical when no sample and no standard is run twice,
+keep the proportions that they have in \code{sd}. A message says so. That matters
+most if you plan for other dyes than the pilot had. Ratios to a standard say
+nothing of the variance between gels; read them with \code{scale = "ratio"}.
+
+With \code{fdr}, the pilot is also fitted with \code{\link[=dige_fit]{dige_fit()}}. That shows how its
+spots differ in SD, and how much its hidden factors help. A larger study may
+find more factors, and so have more power than was planned.
 }
 
 \examples{
-plan <- dige_plan(c("control", "low", "high"), gels = 6)
-plan
-summary(plan)
+dige_plan(c("control", "treated"), power = 0.8, fold_change = 2)
 
-pilot <- dige_normalize(simulate_dige(300, "dye_swap"), "sc_quantile")
-dige_plan(c("control", "treated"), samples = 5, pilot = pilot)
+# Eight patients, each sampled twice, on single-stain gels.
+dige_plan(c("before", "after"), 8, paired = TRUE, dyes = 1, fdr = 0.05)
+
+pilot <- dige_normalize(simulate_dige(300, "dye_swap"))
+summary(dige_plan(c("control", "low", "high"), gels = 6, pilot = pilot))
 }
 \seealso{
 \code{\link[=dige_power]{dige_power()}}, \code{\link[=dige_check_design]{dige_check_design()}}

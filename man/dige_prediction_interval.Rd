@@ -7,7 +7,7 @@
 dige_prediction_interval(x, min_gels = 1, confidence = 0.95)
 }
 \arguments{
-\item{x}{A normalised \link{DigeSet} with a standard, or of ratios to one.}
+\item{x}{A \link{DigeSet} with a standard, or of ratios to one.}
 
 \item{min_gels}{Use only the spots matched on this many gels, or on this
 share of them; see \code{\link[=dige_filter]{dige_filter()}}. Several values give several rows.}
@@ -29,6 +29,19 @@ future one lies within m +/- t s sqrt(1 + 1/n). The interval runs from the
 lower limit of the 2.5th percentile to the upper limit of the 97.5th. The
 dyes are pooled, so n is twice the number of three-dye gels.
 }
+\section{Which values are used}{
+
+An export from DeCyder or SameSpots holds that program's normalised values
+beside the raw volumes. Given the data as read, these functions use those
+values, and so give the program's own figures. After \code{\link[=dige_normalize]{dige_normalize()}} or
+\code{\link[=dige_impute]{dige_impute()}} they use the new values, and say that the figures are no
+longer the program's. That is a warning if the spots are evidently a
+selection, which is not fit to normalise on.
+
+Other tables are used as they are. Normalise raw volumes first:
+\code{"decyder_pool"} does it in DeCyder's way, but needs all the spots of a gel.
+}
+
 \examples{
 x <- simulate_dige(n_spots = 300, changed = 0, biological_sd = 0)
 dige_prediction_interval(dige_normalize(x, "decyder_pool"), c(1, 10))

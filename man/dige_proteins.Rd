@@ -4,37 +4,47 @@
 \alias{dige_proteins}
 \title{Sum up the spots of each protein}
 \usage{
-dige_proteins(x, contrasts = NULL, fdr = 0.05, min_fold = 1)
+dige_proteins(x, contrasts = NULL, fdr = NULL, min_fold = NULL)
 }
 \arguments{
 \item{x}{The result of \code{\link[=dige_fit]{dige_fit()}}, \code{\link[=dige_permute]{dige_permute()}} or \code{\link[=dige_analyze]{dige_analyze()}},
 with names from \code{\link[=dige_annotate]{dige_annotate()}}.}
 
-\item{contrasts}{The names of the contrasts to show. The default is all.}
+\item{contrasts}{The names of the contrasts or terms to show. The default is
+every contrast, and the terms that were asked; see \code{\link[=dige_terms]{dige_terms()}}.}
 
-\item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
-\code{fdr}, and its fold change, up or down, is at least \code{min_fold}. A spot
-that is absent from one side passes any \code{min_fold}.}
+\item{fdr, min_fold}{A spot is \code{significant} if its false discovery rate is at
+most \code{fdr}, and its fold change, up or down, is at least \code{min_fold}. The
+defaults are those that \code{\link[=dige_analyze]{dige_analyze()}} was given, or else 0.05 and 1.
+\code{min_fold} only filters the estimates; to test a fold change, see \code{beyond}
+in \code{\link[=dige_fit]{dige_fit()}}. For a slope it is per unit, and a spot that is absent from
+one side always passes it.}
 }
 \value{
-A data frame with a row per protein and contrast, the strongest
-evidence first within each contrast:
+A data frame with a row per protein and question, the strongest
+evidence first within each question:
 \itemize{
-\item \code{protein}, its accession, \code{protein_name} and \code{contrast};
+\item \code{protein}, its accession, \code{protein_name}, and \code{contrast}, which names
+the contrast or term;
 \item \code{n_spots}, and how many of them were \code{tested}, are \code{shared} with another
 protein, and went \code{up} and \code{down};
 \item \code{opposite}: whether some went up and others down;
 \item \code{log2_fc}, the median over the tested spots, and its signed
 \code{fold_change}; the spots range from \code{log2_fc_min} to \code{log2_fc_max};
 \item \code{p}, and \code{fdr} among the proteins of the contrast;
-\item \code{spots}, their ids, and \code{url}, the protein's page at UniProt or NCBI.
+\item \code{spots}, their ids, and \code{url}, the protein's page at UniProt or NCBI;
+\item \code{n_significant}, the spots that answer the question. Those of an F-test
+go neither up nor down;
+\item from \code{\link[=dige_isoforms]{dige_isoforms()}}, \code{isoform_p} and \code{isoform_fdr}, which test whether
+the spots change differently; the verdict, \code{shifted}; and for a protein
+that is, any \code{shift} and \code{mass_shift}.
 }
 }
 \description{
 A protein often runs as several spots, one for each modified or cleaved form.
 If they all rise or fall, its amount changed. If some rise while others fall,
 the protein moved between forms: that points to a modification, which gels
-show and methods that measure peptides miss.
+show and methods that measure peptides miss. \code{\link[=dige_isoforms]{dige_isoforms()}} tests that.
 }
 \details{
 A spot that holds several proteins counts for each, and its change may belong

@@ -20,8 +20,10 @@ each finding, the gravest first, as from \code{\link[=dige_check_design]{dige_ch
 relative \code{scatter} and its gel's (\code{gel_scatter}), the condition that it
 \code{resembles} if not its own, and whether it is \code{flagged};
 \item \code{checks}, with a row per \code{check}: what it \code{looks_for}, whether it \code{ran},
-and the \code{reason} if not, which is NA if there was nothing to check;
-\item \code{checked}, which says whether \code{outliers} and \code{swaps} ran.
+and the \code{reason} if it could not or had little power, which is NA
+if there was nothing to check;
+\item \code{checked}, which says whether \code{outliers} and \code{swaps} ran;
+\item \code{warnings}, those findings that the steps of an analysis raised.
 }
 }
 \description{
@@ -41,6 +43,14 @@ under 500 spots changed. \code{vendor_normalization} notes that the gel
 program's was used for that reason.
 \item \code{placeholder}: one repeated value lies far from all the rest, or is far too
 common to have been measured.
+\item \code{filled_in}: far more values than rounding explains are tied within a spot
+or an image, or equal the mean of their condition or spot, or a half, fifth
+or tenth of its least value.
+\item \code{divided_by_control}: two or more images of samples have one value
+throughout.
+\item \code{different_masters}: over the spots, the positions on some gels correlate
+under 0.7 with those on all the others. Without positions on each gel, the
+log volumes of two batches do under 0.3.
 \item \code{copied_image}: an image is another, or a multiple of it, to within 1\% at
 nine spots in ten.
 \item \code{image_scale}: an image's values are 32 times larger or smaller than the
@@ -50,8 +60,12 @@ others', or their logarithms spread 2.5 times more or less.
 coincides with the conditions. Columns that describe them, such as
 \code{genotype} or \code{dose}, are passed over.
 \item \code{influential_column}: such a column explains a fifth of the variation that
-the formula, the dyes and the gels leave.
+the formula, the dyes and the gels leave, and more than chance would.
 \item \code{guessed_conditions}: the guesses of \code{\link[=write_design]{write_design()}} are still marked.
+\item \code{remaining_bias}: after normalising, images still differ 1.2-fold by
+intensity or position, as \code{\link[=dige_compare]{dige_compare()}} measures it but net of noise.
+\item \code{standard_swap}: a sample is more like the other gels' standards than the
+standard of its own gel is.
 \item \code{outlying_image}: a sample's scatter about the others of its condition is
 at least \code{limit} times the typical scatter, and more than 3.5 robust SDs
 above it on the log scale.
@@ -60,10 +74,16 @@ image among the other gels', as when its spots are wrongly matched.
 \item \code{few_spots}: an image has under half the typical number of spots.
 \item \code{sample_swap}: on the spots that tell two conditions apart, as learnt from
 the other gels, a sample lies nearer to the other condition, and too far
-from its own for chance. Both conditions need three images. A swap between
-conditions that hardly differ cannot be seen, and a batch that nearly
-coincides with the conditions looks just like a swap.
+from its own for chance. Both conditions need three images. If none is
+found, labels are exchanged on purpose in a few trials, and \code{checks} says
+so if most go unnoticed.
+\item \code{swap_or_batch}: the same, but the images differ in most spots, as two
+batches do, and are so few that random labels would fit them as well one
+time in twenty. This is a note.
 }
+
+The findings of an analysis also hold every other warning of its run, under
+the warning's class less \code{dige_warning_}, or else as \code{other}.
 
 Samples are compared as ratios to the standard if every gel has one. Images
 of the same gel or of the same sample are never compared for scatter or

@@ -7,8 +7,8 @@
 dige_report(
   analysis,
   file,
-  fdr = 0.05,
-  min_fold = 1,
+  fdr = NULL,
+  min_fold = NULL,
   title = "2D-DIGE report",
   overwrite = FALSE
 )
@@ -19,9 +19,12 @@ dige_report(
 
 \item{file}{The file to write. It is written whole or not at all.}
 
-\item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
-\code{fdr}, and its fold change, up or down, is at least \code{min_fold}. A spot
-that is absent from one side passes any \code{min_fold}.}
+\item{fdr, min_fold}{A spot is \code{significant} if its false discovery rate is at
+most \code{fdr}, and its fold change, up or down, is at least \code{min_fold}. The
+defaults are those that \code{\link[=dige_analyze]{dige_analyze()}} was given, or else 0.05 and 1.
+\code{min_fold} only filters the estimates; to test a fold change, see \code{beyond}
+in \code{\link[=dige_fit]{dige_fit()}}. For a slope it is per unit, and a spot that is absent from
+one side always passes it.}
 
 \item{title}{The report's title.}
 
@@ -36,13 +39,16 @@ Writes one HTML file that opens in any current browser, with no network.
 }
 \details{
 \enumerate{
-\item The answer: how many spots changed in each comparison, and whatever
-\code{\link[=dige_quality]{dige_quality()}} finds wrong with the experiment.
-\item The results. The table, the gel map, the volcano plot, the clusters and
+\item The answer: how many spots answer each question, whatever
+\code{\link[=dige_quality]{dige_quality()}} finds wrong with the experiment or could not check, and
+every warning of \code{\link[=dige_analyze]{dige_analyze()}}.
+\item The results, for whichever contrast or term is chosen in the menu.
+The table, the gel map, the volcano plot, the clusters and
 the heat map are linked: choosing a spot in one shows it in the others,
 with its value in each sample. The map can be zoomed, and is drawn on the
 analysis's \code{picture} if it has one. Identified proteins can be searched
-for, and link to UniProt or NCBI.
+for, and link to UniProt or NCBI. Their table shows shifts between forms,
+and another any pathways that the analysis was given.
 \item The quality figures, before and after normalisation. Those that show no
 finding are folded away.
 \item The design.

@@ -4,12 +4,19 @@
 \alias{dige_results}
 \title{The table of results}
 \usage{
-dige_results(x, level = 0.95)
+dige_results(x, level = 0.95, fdr = NULL, min_fold = NULL)
 }
 \arguments{
 \item{x}{The result of \code{\link[=dige_fit]{dige_fit()}}, \code{\link[=dige_permute]{dige_permute()}} or \code{\link[=dige_analyze]{dige_analyze()}}.}
 
 \item{level}{The confidence level of the intervals.}
+
+\item{fdr, min_fold}{A spot is \code{significant} if its false discovery rate is at
+most \code{fdr}, and its fold change, up or down, is at least \code{min_fold}. The
+defaults are those that \code{\link[=dige_analyze]{dige_analyze()}} was given, or else 0.05 and 1.
+\code{min_fold} only filters the estimates; to test a fold change, see \code{beyond}
+in \code{\link[=dige_fit]{dige_fit()}}. For a slope it is per unit, and a spot that is absent from
+one side always passes it.}
 }
 \value{
 A data frame with one row per spot and contrast, in the order of the
@@ -27,7 +34,7 @@ contrast. In the default model, hidden factors can make \code{p} smaller than
 a ratio of counts can exceed 1;
 \item \code{note}, which says why a spot with NA results was not tested, or that it
 is \code{"only in"} one side;
-\item \code{fdr_overall}, the rate over all contrasts;
+\item \code{fdr_overall}, the rate over all questions;
 \item \code{bound}: \code{TRUE} for a spot that is absent from one side. Its fold change
 is then the least that this implies, and has no interval, \code{se} or \code{t}.
 Many spots are absent by chance, so check the \code{fdr} first;
@@ -40,20 +47,35 @@ matches that the model left out. A slope or an interaction has no sides;
 \item \code{follows_factor}: \code{TRUE} if the spot's change is no more than its share
 in a pattern of many spots; see below. NA for an absent spot, and in the
 models other than the default;
+\item \code{significant}, the verdict;
+\item \code{question}: the contrast in the design's words, and what "up" means;
+\item after \code{within}, \code{differs}: the change is shown to be beyond the margin;
+\item if there is a slope, \code{log2_fc_range} and \code{fold_change_range}, the change
+from the number's least value to its greatest; and \code{partial_r}, the
+spot's correlation with the number once least squares has taken out the
+formula's other terms, and any dyes, gels and subjects within which the
+number varies;
 \item the other columns of the spot table.
 }
 }
 \description{
 Gives each spot's fold change and its test, in every contrast.
 }
-\section{Several contrasts}{
+\section{The verdict}{
 
-\code{fdr} holds within one contrast. Merging several such lists gives more false
-discoveries than any one has. So the summary, the plots, the report and the
-pick list go by \code{fdr_overall}. Each spot is first screened on all its
-contrasts together, by Simes' rule, and Benjamini and Hochberg's rate is
-taken over the spots. \code{fdr_overall} is the larger of that rate and \code{fdr}.
-With one contrast, the two columns are the same.
+\code{significant} says whether a spot answers the question. The summary, the
+plots, the report and the pick list all follow it. It is \code{TRUE} if
+\code{fdr_overall} is at most \code{fdr}, and the change passes any \code{min_fold}. After
+\code{within}, it means that the spot is shown to be alike.
+
+The column \code{fdr} holds within one contrast. Merging several such lists gives
+more false discoveries than any one has. So each spot is first screened on
+all the questions together, by Simes' rule, and Benjamini and Hochberg's rate
+is taken over the spots. \code{fdr_overall} is the larger of that rate and \code{fdr}.
+With one question, the two columns are the same. In the default model, the
+questions include the terms that \code{\link[=dige_terms]{dige_terms()}} says were asked. In the
+other models they are the contrasts alone, and a plot or a pick list of some
+\code{contrasts} is screened on just those.
 }
 
 \section{How much of a list is one finding}{
@@ -74,7 +96,8 @@ large. Count those spots as one finding, and doubt it if that is often.
 \examples{
 x <- dige_normalize(simulate_dige(n_spots = 300))
 results <- dige_results(dige_fit(x, contrasts = c(MvC = "Mptp - Ctl")))
-head(results[order(results$p), 1:12])
+head(results[order(results$p), c(1:6, 10:11)])
+table(results$significant)
 }
 \references{
 Benjamini Y, Hochberg Y (1995) Controlling the false discovery rate: a practical and powerful approach to multiple testing. Journal of the Royal Statistical Society Series B 57, 289-300.

@@ -4,17 +4,33 @@
 \alias{dige_terms}
 \title{Test each term of the formula}
 \usage{
-dige_terms(x)
+dige_terms(x, fdr = NULL, min_fold = NULL)
 }
 \arguments{
 \item{x}{The result of \code{\link[=dige_fit]{dige_fit()}}, \code{\link[=dige_permute]{dige_permute()}} or \code{\link[=dige_analyze]{dige_analyze()}},
 with the default model or \code{"components"}.}
+
+\item{fdr, min_fold}{A spot is \code{significant} if its false discovery rate is at
+most \code{fdr}, and its fold change, up or down, is at least \code{min_fold}. The
+defaults are those that \code{\link[=dige_analyze]{dige_analyze()}} was given, or else 0.05 and 1.
+\code{min_fold} only filters the estimates; to test a fold change, see \code{beyond}
+in \code{\link[=dige_fit]{dige_fit()}}. For a slope it is per unit, and a spot that is absent from
+one side always passes it.}
 }
 \value{
-A data frame with one row per spot and term: \code{spot}; \code{term}, as R
-names it; the statistic \code{f}, on \code{df1} and \code{df2} degrees of freedom; \code{p};
-and \code{fdr}, the Benjamini-Hochberg rate within the term. The other columns
-of the spot table follow. A spot that cannot be tested has NA.
+A data frame with one row per spot and term:
+\itemize{
+\item \code{spot}, and \code{term}, as R names it;
+\item the statistic \code{f}, on \code{df1} and \code{df2} degrees of freedom, and \code{p};
+\item \code{fdr}, the Benjamini-Hochberg rate within the term;
+\item \code{log2_fc}, to which \code{min_fold} applies: the largest difference between
+two levels, or for an interaction between two differences. It has a sign
+only if the term has one effect;
+\item \code{fdr_overall}, \code{significant} and \code{question}, as in \code{\link[=dige_results]{dige_results()}};
+\item the other columns of the spot table.
+}
+
+A spot that cannot be tested has NA, and is not \code{significant}.
 }
 \description{
 Gives a moderated F-test for each spot and each term: does the spot differ
@@ -35,9 +51,26 @@ with a smaller \code{df1}. If that leaves a main effect without an average, it i
 tested without its interactions. A spot's absence is tested by
 \code{\link[=dige_results]{dige_results()}} alone.
 }
+\section{Which terms count}{
+
+Unless \code{contrasts}, \code{beyond} or \code{within} were given, the terms that are about
+the conditions are \emph{asked}, beside the contrasts: their interactions, and the
+main effects of a factorial. They share the contrasts' false discovery rate,
+and their spots are in the summary, the plots and the pick list.
+
+A term that only repeats the contrasts follows them. With one effect, it has
+the contrast's verdict. \code{condition} is \code{significant} where its own \code{fdr}
+passes and some pair of conditions differs.
+
+Any other term, such as a covariate or time by itself, is judged by its own
+\code{fdr}. To draw or pick its spots, name it in the \code{contrasts} of a plot or of
+\code{\link[=dige_pick_list]{dige_pick_list()}}. A term always tests for any change, even after \code{beyond}
+or \code{within}.
+}
+
 \examples{
 x <- dige_normalize(simulate_dige(300, "time_course"))
 fit <- dige_fit(x, ~ condition * factor(time) + (1 | subject))
 terms <- dige_terms(fit)
-table(terms$term, changed = terms$fdr <= 0.05)
+table(terms$term, terms$significant)
 }

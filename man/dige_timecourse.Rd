@@ -16,7 +16,8 @@ dige_timecourse(
 \item{x}{A \link{DigeSet}.}
 
 \item{time, group, subject}{Columns of the design. A subject is one replicate
-of one group, so each group may number its replicates from one.}
+of one group, so each group may number its replicates from one. Without a
+column \code{replicate}, the default is one such as \code{subject} or \code{patient}.}
 
 \item{drop_subjects}{Whether to test an incomplete spot on those subjects in
 which it has a value at every time. Each group must keep one.}

@@ -67,6 +67,7 @@ Kultima K, Scholz B, Alm H, et al. (2006) Normalization and expression changes i
 \seealso{
 Other plots: 
 \code{\link{plot_gel}()},
+\code{\link{plot_isoforms}()},
 \code{\link{plot_matches}()},
 \code{\link{plot_ma}()},
 \code{\link{plot_pca}()},

@@ -7,8 +7,8 @@
 plot_gel(
   x,
   contrasts = NULL,
-  fdr = 0.05,
-  min_fold = 1,
+  fdr = NULL,
+  min_fold = NULL,
   picture = NULL,
   pixel = 1,
   label = 5,
@@ -18,11 +18,15 @@ plot_gel(
 \arguments{
 \item{x}{The result of \code{\link[=dige_fit]{dige_fit()}}, \code{\link[=dige_permute]{dige_permute()}} or \code{\link[=dige_analyze]{dige_analyze()}}.}
 
-\item{contrasts}{The names of the contrasts to show. The default is all.}
+\item{contrasts}{The names of the contrasts or terms to show. The default is
+every contrast, and the terms that were asked; see \code{\link[=dige_terms]{dige_terms()}}.}
 
-\item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
-\code{fdr}, and its fold change, up or down, is at least \code{min_fold}. A spot
-that is absent from one side passes any \code{min_fold}.}
+\item{fdr, min_fold}{A spot is \code{significant} if its false discovery rate is at
+most \code{fdr}, and its fold change, up or down, is at least \code{min_fold}. The
+defaults are those that \code{\link[=dige_analyze]{dige_analyze()}} was given, or else 0.05 and 1.
+\code{min_fold} only filters the estimates; to test a fold change, see \code{beyond}
+in \code{\link[=dige_fit]{dige_fit()}}. For a slope it is per unit, and a spot that is absent from
+one side always passes it.}
 
 \item{picture}{A PNG, JPEG or TIFF file, or a scanner's \code{.gel} file, cropped
 as it was when the spots were detected. The default is the picture
@@ -42,16 +46,19 @@ on each image. The default is the master positions, or the \code{gel} given to
 A ggplot.
 }
 \description{
-Shows the spots that changed in each contrast, on a picture of the gel or on
+Shows the spots that answer each question, on a picture of the gel or on
 a plain map, where stronger spots are drawn larger. \code{x} runs to the right and
 \code{y} downwards, from the top left corner of the picture.
 }
 \details{
-A picture is shown in grey, with dark spots on a light ground and its
-contrast stretched so that faint spots show. It needs the package png, jpeg
-or tiff. A warning says if spots fall outside it or fill only a corner, which
-usually means that \code{pixel} is wrong. With the package ggrepel, labels move
-apart; without it, those that would collide are left out.
+After \code{\link[=dige_calibrate]{dige_calibrate()}}, the axes show pI and mass.
+
+A picture is turned upright as its file says, and of a TIFF's pages the
+largest is used. It is shown in grey, with dark spots on a light ground and
+its contrast stretched so that faint spots show. It needs the package png,
+jpeg or tiff. A warning says if spots fall outside it or fill only a corner,
+which usually means that \code{pixel} is wrong. With the package ggrepel, labels
+move apart; without it, those that would collide are left out.
 }
 \examples{
 x <- dige_normalize(simulate_dige(500, "dye_swap"))
@@ -60,6 +67,7 @@ plot_gel(dige_fit(x))
 \seealso{
 Other plots: 
 \code{\link{plot_boxes}()},
+\code{\link{plot_isoforms}()},
 \code{\link{plot_matches}()},
 \code{\link{plot_ma}()},
 \code{\link{plot_pca}()},

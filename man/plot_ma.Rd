@@ -60,6 +60,7 @@ plot_intensity(x)
 Other plots: 
 \code{\link{plot_boxes}()},
 \code{\link{plot_gel}()},
+\code{\link{plot_isoforms}()},
 \code{\link{plot_matches}()},
 \code{\link{plot_pca}()},
 \code{\link{plot_power}()},

@@ -57,6 +57,7 @@ Fodor I, Nelson D, Alegria-Hartman M, Robbins K, Langlois R, Turteltaub K, Corze
 Other plots: 
 \code{\link{plot_boxes}()},
 \code{\link{plot_gel}()},
+\code{\link{plot_isoforms}()},
 \code{\link{plot_ma}()},
 \code{\link{plot_pca}()},
 \code{\link{plot_power}()},

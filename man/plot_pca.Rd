@@ -13,7 +13,7 @@ plot_pca(
   label_by = NULL
 )
 
-plot_heatmap(x, spots = NULL, n = 50)
+plot_heatmap(x, spots = NULL, n = 50, contrasts = NULL)
 }
 \arguments{
 \item{x}{A \link{DigeSet}, or a fit, permutation or analysis that holds one.}
@@ -35,6 +35,9 @@ smallest p-values if \code{x} holds a fit, and otherwise the \code{n} most varia
 of those seen in at least half of the samples.}
 
 \item{n}{How many spots to choose if \code{spots} is not given.}
+
+\item{contrasts}{The names of the contrasts or terms whose p-values choose
+them. The default is all that were asked.}
 }
 \value{
 A ggplot.
@@ -43,7 +46,7 @@ A ggplot.
 \code{plot_pca()} shows the samples on their principal components. They should
 group by condition, and not by gel or dye. \code{plot_heatmap()} shows some spots
 in every sample, each about its own mean, with spots and samples clustered by
-average linkage.
+average linkage. Above them is a strip for each factor of the formula.
 }
 \details{
 Both use log2 ratios to the standard if every gel has one, and otherwise the
@@ -62,6 +65,7 @@ plot_heatmap(x, n = 20)
 Other plots: 
 \code{\link{plot_boxes}()},
 \code{\link{plot_gel}()},
+\code{\link{plot_isoforms}()},
 \code{\link{plot_matches}()},
 \code{\link{plot_ma}()},
 \code{\link{plot_power}()},

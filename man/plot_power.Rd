@@ -40,6 +40,7 @@ Jung K, Gannoun A, Sitek B, Meyer HE, Stühler K, Urfer W (2005) Analysis of dyn
 Other plots: 
 \code{\link{plot_boxes}()},
 \code{\link{plot_gel}()},
+\code{\link{plot_isoforms}()},
 \code{\link{plot_matches}()},
 \code{\link{plot_ma}()},
 \code{\link{plot_pca}()},

@@ -40,10 +40,11 @@ A ggplot.
 \description{
 \itemize{
 \item \code{plot_profile()} shows each sample's value of some spots, with the mean of
-each condition. If there is no standard, thin lines join the samples of a
-gel. Given a fit, it draws a cross on each value that \code{\link[=dige_outliers]{dige_outliers()}}
-lists, and leaves those out of the means. If the fit has a slope, the
-values are set against its number, with their trend in each condition.
+each condition, or of each combination of the formula's factors. If there
+is no standard, thin lines join the samples of a gel. Given a fit, it draws
+a cross on each value that \code{\link[=dige_outliers]{dige_outliers()}} lists, and leaves those out of
+the means. If the fit has a slope, the values are set against its number,
+with their trend in each group.
 \item \code{plot_set_profile()} shows the condition means of every spot in some sets,
 each about its own mean or a \code{reference}, and the mean of the set in black.
 \item \code{plot_timecourse()} shows the course of each subject, and the mean of each
@@ -65,6 +66,7 @@ plot_timecourse(x, spots[1:4])
 Other plots: 
 \code{\link{plot_boxes}()},
 \code{\link{plot_gel}()},
+\code{\link{plot_isoforms}()},
 \code{\link{plot_matches}()},
 \code{\link{plot_ma}()},
 \code{\link{plot_pca}()},

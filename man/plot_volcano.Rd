@@ -13,8 +13,8 @@ plot_depps(x, contrasts = NULL, cutoff = -0.9)
 plot_volcano(
   x,
   contrasts = NULL,
-  fdr = 0.05,
-  min_fold = 1,
+  fdr = NULL,
+  min_fold = NULL,
   fdr_star = NULL,
   sets = NULL,
   label = 5,
@@ -27,13 +27,17 @@ plot_volcano(
 \code{plot_volcano()} also takes a named list of results, to show several
 methods side by side.}
 
-\item{contrasts}{The names of the contrasts to show. The default is all.}
+\item{contrasts}{The names of the contrasts or terms to show. The default is
+every contrast, and the terms that were asked; see \code{\link[=dige_terms]{dige_terms()}}.}
 
 \item{cutoff}{The cut-off for the standardised p-values.}
 
-\item{fdr, min_fold}{A spot has changed if its false discovery rate is at most
-\code{fdr}, and its fold change, up or down, is at least \code{min_fold}. A spot
-that is absent from one side passes any \code{min_fold}.}
+\item{fdr, min_fold}{A spot is \code{significant} if its false discovery rate is at
+most \code{fdr}, and its fold change, up or down, is at least \code{min_fold}. The
+defaults are those that \code{\link[=dige_analyze]{dige_analyze()}} was given, or else 0.05 and 1.
+\code{min_fold} only filters the estimates; to test a fold change, see \code{beyond}
+in \code{\link[=dige_fit]{dige_fit()}}. For a slope it is per unit, and a spot that is absent from
+one side always passes it.}
 
 \item{fdr_star}{The levels of FDR* to mark. If there is a permutation, the
 default is 0.3, 0.5 and each contrast's minimum, as in Kultima et al.'s
@@ -56,7 +60,8 @@ A ggplot.
 After \code{\link[=dige_permute]{dige_permute()}} the evidence is the lods, and lines mark the
 cut-offs of \code{\link[=dige_cutoffs]{dige_cutoffs()}}; otherwise it is -log10 p. A few spots that
 lie over twice as far out as all the others are drawn as triangles at the
-edge, and the caption says so.
+edge, and the caption says so. An F-test's fold change is its largest
+difference, which has no sign.
 \item \code{plot_pvalues()} is the histogram of the p-values. It should be level, but
 for a peak near zero. The dashed line is where it would lie if no spot had
 changed.
@@ -81,6 +86,7 @@ Kultima K, Scholz B, Alm H, et al. (2006) Normalization and expression changes i
 Other plots: 
 \code{\link{plot_boxes}()},
 \code{\link{plot_gel}()},
+\code{\link{plot_isoforms}()},
 \code{\link{plot_matches}()},
 \code{\link{plot_ma}()},
 \code{\link{plot_pca}()},

@@ -46,8 +46,8 @@ gel. The default is the only sheet that holds spots.}
 \item{decimal}{The decimal mark, \code{"."} or \code{","}. It is needed only if every
 number, like \code{1.234}, can be read either way.}
 
-\item{encoding}{The encoding of text that is neither UTF-8 nor UTF-16. The
-default is Windows-1252.}
+\item{encoding}{The encoding, as \code{\link[=iconv]{iconv()}} names it, of text that is not
+UTF-8 and has no byte-order mark. By default it is guessed.}
 
 \item{spots_in}{Whether the spots are the table's \code{"rows"} or its
 \code{"columns"}. \code{"auto"} goes by the headings and the design, and then by
@@ -102,7 +102,8 @@ Melanie has been tested.
 
 Rows of units, and summaries such as \code{Mean} or \code{SD}, are left out with a
 message. Next to the header of a wide table, a row such as \verb{Group, A, A, B}
-describes the images. A ditto mark repeats the cell above.
+describes the images. So does a row of groups with no heading, or with cells
+merged over each group. A ditto mark repeats the cell above.
 
 No column is lost. Slope, area and peak height become the assays \code{slope},
 \code{area} and \code{height}. Any other column goes to \code{fData()} if each spot has one
@@ -115,13 +116,14 @@ for an image that the design lacks, which is an error.
 \section{Forms}{
 
 Spot tables, designs and files of sets may be \code{.xls} or \code{.xlsx} workbooks, or
-text separated by commas, semicolons or tabs, gzipped or not, in UTF-8,
-UTF-16 or Windows-1252, with any line endings. Title rows, empty rows and
-trailing separators are passed over. Numbers may have decimal commas and
-thousands separators. A missing value is an empty cell, \code{-}, \code{NA}, \code{N/A},
-\code{NaN}, \code{n.d.} or a spreadsheet's error such as \verb{#DIV/0!}; any other word
-among the numbers is an error, unless \code{missing} lists it. Ids stay text, so
-\code{007} and \code{1E5} keep their spelling, but \code{12.0} is the spot \code{12}.
+text separated by commas, semicolons or tabs, gzipped or not, with any line
+endings. Text is UTF-8, or UTF-16 with a byte-order mark; any other encoding
+is guessed, and a message names it. Title rows, empty rows and trailing
+separators are passed over. Numbers may have decimal commas and thousands
+separators. A missing value is an empty cell, \code{-}, \code{NA}, \code{N/A}, \code{NaN}, \code{n.d.}
+or a spreadsheet's error such as \verb{#DIV/0!}; any other word among the numbers
+is an error, unless \code{missing} lists it. Ids stay text, so \code{007} and \code{1E5}
+keep their spelling, but \code{12.0} is the spot \code{12}.
 }
 
 \section{Limits}{
@@ -140,12 +142,13 @@ as a spreadsheet would show them.
 
 One row per image, with the column \code{condition} and, where they apply, \code{gel},
 \code{dye}, \code{sample} and any covariates. Rows are matched to the images by name,
-never by position: by the column \code{image}, or else as \verb{<gel>_<dye>}. Without
-\code{gel}, every image is its own gel. Without \code{sample}, every image is its own
-sample. The condition \code{pool}, in any letter case, marks the internal
-standard. So does \code{standard}, unless its images share no gel with another:
-then it is a condition. Conditions keep their order of first appearance among
-the images, unless \code{condition} is a factor.
+never by position: by the column \code{image}, as \verb{<gel>_<dye>}, or else by
+whichever column holds their names. Without \code{gel}, every image is its own
+gel. Without \code{sample}, every image is its own sample. The condition \code{pool},
+in any letter case, marks the internal standard. So does \code{standard}, unless
+its images share no gel with another: then it is a condition. Conditions keep
+their order of first appearance among the images, unless \code{condition} is a
+factor.
 
 Without \code{condition}, a column \code{group}, \code{treatment} or \code{class} serves as it,
 and keeps its own name too. Failing those, another column that puts the
@@ -154,8 +157,9 @@ and a message says which. A formula may use any column. One that holds
 numbers but for a stray word draws a warning that names the cell.
 
 Names match in any letter case, and \code{g01_Cy3} matches \verb{Gel 1 Cy3.tif}.
-Conditions that differ only in case or spacing are taken as one, with a
-message; to keep them apart, make \code{condition} a factor.
+Conditions, samples and other labels that differ only in case or spacing are
+taken as one, with a message; to keep them apart, make the column a factor.
+A covariate of genotypes such as \code{AA} and \code{Aa} stays as it is.
 
 A design may instead have one row per gel, as papers print it, with the
 columns \code{Gel}, \code{Cy3}, \code{Cy5} and \code{Cy2}. Its cells are conditions. If they are

@@ -95,6 +95,9 @@ at full strength.}
 \value{
 A \link{DigeSet} of volumes. \code{fData()} holds the truth: \code{changed}, the
 log2 effect \verb{effect_<condition>} of each condition, and the spot's \code{train}.
+Tables of results carry these along. There, \code{changed} is what was simulated
+and \code{significant} is the verdict; the report and the workbook call the
+first \code{simulated_change}.
 }
 \description{
 Makes spot volumes with the biases, noise and missing values of real gels,
