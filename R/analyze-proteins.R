@@ -20,11 +20,15 @@ analysis_sets <- function(raw, given) {
   if (is.null(given$permute$sets)) {
     return(NULL)
   }
-  known <- c(rownames(raw), protein_aliases(raw)$alias)
+  aliases <- protein_aliases(raw)$alias
   sets <- read_sets(
-    column_sets(given$permute$sets, raw), known, given$read$encoding
+    column_sets(given$permute$sets, raw), c(rownames(raw), aliases),
+    given$read$encoding
   )
-  if (!mostly_unknown(sets, rownames(raw))) {
+  # Entrez numbers look like the numbers of spots.
+  listed <- unique(unlist(sets, use.names = FALSE))
+  of_genes <- sum(listed %in% aliases) > sum(listed %in% rownames(raw))
+  if (!of_genes && !mostly_unknown(sets, rownames(raw))) {
     need_permutations(given)
     return(list(spots = sets))
   }

@@ -29,7 +29,7 @@ plot_isoforms <- function(x, proteins = NULL) {
       dige_abort("Name the {.arg proteins} to draw.", "too_few")
     }
   }
-  members <- spot_proteins(data)
+  members <- distinct_proteins(data)
   known <- unique(members$protein)
   proteins <- known[match_names(proteins, known)]
   members <- members[members$protein %in% proteins, ]
@@ -56,6 +56,8 @@ plot_isoforms <- function(x, proteins = NULL) {
     condition = factor(levels(cells), levels(cells))[c(col(means))]
   )
   unplaced <- unique(members$spot[is.na(members$at)])
+  gaps <- rows[is.na(rows$value) & !is.na(rows$at), ]
+  gaps$value <- rep(-Inf, nrow(gaps))
   rows <- rows[!is.na(rows$value + rows$at), ]
   dige_plot(rows, x = "at", y = "value", colour = "condition") +
     zero_line() +
@@ -64,6 +66,8 @@ plot_isoforms <- function(x, proteins = NULL) {
     ) > 1, ]) +
     ggplot2::geom_linerange(columns(ymin = "low", ymax = "high")) +
     ggplot2::geom_point(columns(shape = "shared"), size = 2, fill = "white") +
+    ggplot2::geom_point(data = gaps, shape = 4, show.legend = FALSE) +
+    ggplot2::coord_cartesian(clip = "off") +
     ggplot2::scale_shape_manual(
       values = c(`FALSE` = 19, `TRUE` = 21), guide = "none"
     ) +
@@ -77,6 +81,7 @@ plot_isoforms <- function(x, proteins = NULL) {
       y = if (ncol(means) > 1) "log2 from the spot's mean" else samples$label,
       caption = paste(collapse = " ", c(
         if (any(rows$shared)) "Hollow: the spot holds other proteins too.",
+        if (nrow(gaps) > 0) "Cross: the spot has no value in that condition.",
         if (length(unplaced) > 0) {
           paste0("No ", axis, " is known for ", in_words(unplaced), ".")
         }

@@ -116,7 +116,8 @@ find_id_column <- function(table, spots, named) {
     listed <- listed_spots(column_text(table, column), spots)
     length(unique(stats::na.omit(listed$spot)))
   }, 0L)
-  found[grepl(measure_headings, keys) & !grepl("spot", keys)] <- 0L
+  numbers <- grepl(measure_headings, keys) | grepl("entrez|geneid", keys)
+  found[numbers & !grepl("spot", keys)] <- 0L
   if (any(found[-stats::na.omit(named)] > 0)) found[stats::na.omit(named)] <- 0L
   likely <- which(found > 0 & found >= max(found) / 2)
   if (length(likely) == 0) {

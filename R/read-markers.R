@@ -3,15 +3,16 @@
 # Patterns for heading_key(), best first: what was measured, then what was
 # calculated from a sequence.
 measure_patterns <- lapply(c(
-  pI = "(pi|ph|isoelectricpoint)",
-  MW = "(mw|mr|mass|mol(ecular)?(weight|wt|mass)|kda)(k?da)?"
+  pI = "(pi|ph|isoelectricpoint)(value)?",
+  MW = "(mw|mr|mass|mol(ecular)?(weight|wt|mass)|kda)([,/]?(in)?(k?da|kd))?"
 ), function(measure) {
+  beside <- function(words) {
+    paste0("^", words, "[a-z]*?", measure, "$|^", measure, words, "[a-z]*$")
+  }
   c(
-    measured = paste0("^(gel|exp|obs|app)[a-z]*?", measure, "$"),
+    measured = beside("(gel|exp|obs|app)"),
     plain = paste0("^(prot(ein)?)?", measure, "$"),
-    calculated = paste0(
-      "^(cal|theo|nominal)[a-z]*?", measure, "$|^", measure, "(cal|theo)[a-z]*$"
-    )
+    calculated = beside("(cal|theo|nominal|pred|avg|average|mono)")
   )
 })
 
@@ -34,17 +35,27 @@ read_markers <- function(markers, x, encoding = NULL) {
     ), "calibration")
   }
   roles <- role_of(table$header)
+  sized <- grepl("(?i)\\bkda?\\b", table$header, perl = TRUE)
   columns <- c(
     x = match("x", roles), y = match("y", roles),
     vapply(measure_patterns, best_heading, 0L, header = table$header)
   )
+  if (is.na(columns[["MW"]])) columns[["MW"]] <- match(TRUE, sized)
   found <- data.frame(
-    name = paste("row", table$rows), lapply(columns, marker_numbers, table)
+    name = paste("row", table$rows - is.data.frame(markers)),
+    lapply(columns, marker_numbers, table)
   )
-  if (!"spot" %in% roles && !all(is.na(columns[c("x", "y")]))) {
+  placed <- !is.na(found$x) | !is.na(found$y)
+  named <- "spot" %in% roles &&
+    any(column_text(table, match("spot", roles)) %in% rownames(x))
+  if ((all(placed) && !named) || (any(placed) && !"spot" %in% roles)) {
     return(found)
   }
   column <- find_id_column(table, rownames(x), columns)
+  if (!identical(roles[column], "spot")) {
+    assume("The markers have no x or y, so \"", table$header[column],
+           "\" was taken for the ids of spots.")
+  }
   ids <- column_text(table, column)
   spots <- match(match_spots(ids, rownames(x)), rownames(x))
   found$name[nzchar(ids)] <- ids[nzchar(ids)]
@@ -71,7 +82,8 @@ marker_numbers <- function(column, table) {
 # For each spot, the values of `measure` that its identifications bring.
 calculated_values <- function(x, measure) {
   columns <- fData(x)[is_from_identifications(x)]
-  column <- best_heading(names(columns), rev(measure_patterns[[measure]][-1]))
+  patterns <- measure_patterns[[measure]][c("calculated", "plain")]
+  column <- best_heading(names(columns), patterns)
   cells <- if (is.na(column)) rep(NA, nrow(x)) else columns[[column]]
   lapply(as_text(cells), function(cell) {
     values <- parse_numbers(split_list(cell), ".")

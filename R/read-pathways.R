@@ -1,7 +1,7 @@
 # Sets of genes or accessions, as sets of the identified proteins.
 
 is_gene_heading <- function(headings) {
-  pattern <- "^(official|hgnc)?(gene|symbol|entrez)(?!ontolog|ral)|^gn$"
+  pattern <- "^(official|hgnc)?(gene|symbol|entrez)(?!ontolog|ral)|^(gn|hgnc)$"
   grepl(pattern, heading_key(headings), perl = TRUE)
 }
 
@@ -35,6 +35,16 @@ alias_key <- function(names) {
   ifelse(is.na(urls), toupper(names), sub("[.][0-9]+$", "", urls))
 }
 
+# As spot_proteins(), with each protein under the first of its spellings.
+distinct_proteins <- function(x) {
+  members <- spot_proteins(x)
+  keys <- alias_key(members$protein)
+  members$protein <- members$protein[match(keys, keys)]
+  members <- members[!duplicated(members[c("spot", "protein")]), ]
+  members$shared <- members$spot %in% members$spot[duplicated(members$spot)]
+  members
+}
+
 # A row for each `alias` of each `protein`: its accession, name and genes.
 protein_aliases <- function(x) {
   members <- spot_proteins(x)
@@ -50,7 +60,7 @@ protein_aliases <- function(x) {
     genes[in_step] <- Map(`[`, genes[in_step], place[in_step])
     sure <- in_step | (count == 1 & lengths(genes) > 0)
     genes[!sure & members$protein %in% members$protein[sure]] <- list(NULL)
-    genes <- lapply(genes, function(own) setdiff(split_list(own, "[, ]"), "-"))
+    genes <- lapply(genes, \(own) setdiff(split_list(own, "[,| ]"), "-"))
     list(rep(members$protein, lengths(genes)), as.character(unlist(genes)))
   })
   unique(as.data.frame(data.table::rbindlist(use.names = FALSE, c(list(

@@ -98,7 +98,7 @@ protein_remarks <- function(parts) {
     ),
     tally(
       parts$enrichment, "set", "pathway", " tested",
-      "stood out from the other identified proteins."
+      "stood out from the other identified proteins by going up or down."
     )
   )
 }

@@ -29,7 +29,8 @@
 #'   are the spots that hold one protein, with the calculated `pI` and `MW` that
 #'   [dige_annotate()] was given. Modified proteins stray from those.
 #' @return `x`, whose spot table gains:
-#'   * `gel_pI` and `gel_MW`, the latter in the markers' unit, Da or kDa;
+#'   * `gel_pI` and `gel_MW`, the latter in the markers' unit, Da or kDa. A pI
+#'     that would lie outside 0 to 14 is NA;
 #'   * `gel_note`, which says if either is `extrapolated`. It notes a
 #'     `possible fragment` if the spot has under two thirds of the mass
 #'     calculated for each of its proteins, and is short of it by twice the
@@ -65,6 +66,7 @@ dige_calibrate <- function(x, markers = NULL, encoding = NULL) {
   found$MW <- log2(found$MW)
   axes <- marker_axes(found)
   curves <- Map(calibration_curve, names(axes), axes, list(found))
+  warn_if_out_of_reach(curves, fData(data))
   for (said in calibration_sentences(curves)) {
     inform_verbatim(said, "calibrated")
   }
@@ -110,7 +112,8 @@ calibration_curve <- function(measure, axis, markers) {
   if (length(unplaced) > 0) {
     dige_warn(
       "Left out of the curve of {measure_words[[measure]]}, for lack of a
-       position or a spot of that name: {.val {first_few(unplaced)}}.", "calibration"
+       position or a spot of that name: {.val {first_few(unplaced)}}.",
+      "calibration"
     )
   }
   curve <- robust_curve(markers[[axis]], markers[[measure]])
@@ -122,7 +125,13 @@ calibration_curve <- function(measure, axis, markers) {
     )
   }
   kept <- markers[[measure]][!curve$wrong]
-  if (length(kept) > 3 && isTRUE(curve$error > stats::sd(kept) * 2 / 3)) {
+  # Three markers cannot tell their error from a bend, but can be out of order.
+  astray <- if (length(kept) > 3) {
+    curve$error > stats::sd(kept) * 2 / 3
+  } else {
+    !is_monotone(unique(kept[order(markers[[axis]][!curve$wrong])]))
+  }
+  if (isTRUE(astray)) {
     dige_warn(c(
       "The markers' {measure_words[[measure]]} hardly follows their
        {.field {axis}}.",
@@ -132,6 +141,21 @@ calibration_curve <- function(measure, axis, markers) {
   c(curve[c("at", "fitted", "error")], list(
     axis = axis, markers = length(kept), wrong = wrong
   ))
+}
+
+warn_if_out_of_reach <- function(curves, spots) {
+  for (measure in names(curves)) {
+    curve <- curves[[measure]]
+    at <- spots[[curve$axis]]
+    reach <- range(curve$at) + c(-1, 1) * diff(range(curve$at))
+    if (isTRUE(mean(at < reach[1] | at > reach[2], na.rm = TRUE) > 1 / 4)) {
+      dige_warn(c(
+        "Many spots lie far beyond the markers of {measure_words[[measure]]}.",
+        i = "Spread the markers over the gel, and give their
+             {.field {curve$axis}} in the units of the spots' positions."
+      ), "calibration")
+    }
+  }
 }
 
 calibration_of <- function(x) x@experimentData@other$calibration
@@ -174,7 +198,8 @@ with_gel_measures <- function(x) {
     at <- spots[[curve$axis]]
     values <- curve_at(curve, at)
     spots[[paste0("gel_", measure)]] <- switch(measure,
-      pI = round(values, 3), MW = signif(2^values, 4)
+      pI = round(replace(values, which(values < 0 | values > 14), NA), 3),
+      MW = signif(2^values, 4)
     )
     notes[[paste(measure_words[[measure]], "extrapolated")]] <-
       at < min(curve$at) | at > max(curve$at)
@@ -201,7 +226,8 @@ in_kda <- function(mass) {
 # program's. NULL if there is neither.
 gel_measure <- function(x, measure) {
   own <- Filter(is.numeric, fData(x)[!is_from_identifications(x)])
-  column <- best_heading(names(own), measure_patterns[[measure]][1:2])
+  patterns <- measure_patterns[[measure]][c("measured", "plain")]
+  column <- best_heading(names(own), patterns)
   own[[paste0("gel_", measure)]] %||% if (!is.na(column)) own[[column]]
 }
 

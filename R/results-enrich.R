@@ -65,7 +65,7 @@ dige_enrich <- function(x, sets, contrasts = NULL, fdr = NULL,
       refuse_argument("sets", "a GMT file or a named list", NULL)
   }
   sets <- protein_sets(sets, fit$data, encoding)
-  members <- spot_proteins(fit$data)
+  members <- distinct_proteins(fit$data)
   spots <- match(members$spot, rownames(fit$data))
   noise <- answer_residuals(fit, questions, spots)
   tables <- lapply(seq_len(nrow(questions)), function(k) {

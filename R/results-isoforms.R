@@ -16,6 +16,7 @@
 #'   is the stronger one where many are missing. It is for contrasts alone.
 #' * **An absence.** A spot that is absent from one side shows a shift if that
 #'   is significant, and its least change exceeds the change in the other spots.
+#'   So do two that are absent from opposite sides.
 #'
 #' After `"channels"`, whose p-values are too small, the `"components"` model
 #' is used.
@@ -60,7 +61,7 @@ dige_isoforms <- function(x, contrasts = NULL, fdr = NULL) {
 }
 
 isoform_table <- function(fit, questions, rule) {
-  members <- spot_proteins(fit$data)
+  members <- distinct_proteins(fit$data)
   members$row <- match(members$spot, rownames(fit$data))
   proteins <- split(members, in_order(members$protein))
   proteins <- unname(Filter(function(own) nrow(own) > 1, proteins))
@@ -95,12 +96,13 @@ isoform_table <- function(fit, questions, rule) {
   with_verdicts(tables, rule)
 }
 
-# Spots whose masses differ by less than this factor lie in one train.
-distinct_mass <- 1.2
+# Spots whose masses differ by less than this factor lie in one train, and those
+# whose pIs do lie one above the other: one charge moves a spot further.
+distinct_places <- c(shift = 1.004, mass_shift = 1.2)
 
 gaining_side <- function(changes, places, kind) {
   known <- !is.na(changes + places)
-  least <- if (kind == "shift") 1 else distinct_mass
+  least <- distinct_places[[kind]]
   if (!any(known) || max(places[known]) <= least * min(places[known])) {
     return(NA_character_)
   }

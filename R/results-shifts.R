@@ -94,11 +94,14 @@ scatter_test <- function(train) {
 }
 
 # A p-value for each absent spot. The others' mean standard error is at least
-# that of their mean, whatever their correlation.
+# that of their mean, whatever their correlation. Spots that are absent from
+# opposite sides need no others.
 absence_p <- function(train) {
   others <- train$tests
   change <- train$absent$log2_fc
-  if (length(change) > 0 && nrow(others) > 0) {
+  if (all(c(-1, 1) %in% sign(change))) {
+    max(tapply(train$absent$p, change > 0, min))
+  } else if (length(change) > 0 && nrow(others) > 0) {
     excess <- abs(change) - sign(change) * mean(others$log2_fc)
     pmax(train$absent$p, stats::pt(-excess / mean(others$se), mean(others$df2)))
   }

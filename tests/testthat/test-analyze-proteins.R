@@ -22,3 +22,16 @@ test_that("an analysis takes identifications and keeps its picture", {
   expect_warning(plot_gel(analysis, pixel = 5), class = "dige_warning_picture")
   expect_error(dige_analyze(x, out = NULL, pixel = 2), "only to a")
 })
+
+test_that("Entrez numbers are not taken for the numbers of spots", {
+  set.seed(9)
+  x <- simulate_dige(100, "dye_swap")
+  rownames(x) <- 1:100
+  found <- data.frame(spot = 1:50, protein = paste0("P", 1:50))
+  found$Entrez <- 3 * found$spot
+  analysis <- suppressMessages(suppressWarnings(dige_analyze(
+    x, out = NULL, n = 0, identifications = found,
+    sets = list(a = c(3, 6, 9, 12, 150))
+  )))
+  expect_identical(dige_enrich(analysis)$members, "P1; P2; P3; P4; P50")
+})

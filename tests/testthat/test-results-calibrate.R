@@ -35,7 +35,7 @@ test_that("any one wrong marker is left out, and named", {
   for (i in seq_along(places)) {
     wrong <- markers[c("y", "MW")]
     wrong$MW[i] <- wrong$MW[i] * if (i %% 2) 10 else 0.1
-    expect_warning(spots <- calibrated(x, wrong), paste("row", i + 1))
+    expect_warning(spots <- calibrated(x, wrong), paste("row", i))
     expect_lt(max(abs(log(spots$gel_MW / true_mw(12:88)))), 0.04)
   }
 })
@@ -102,4 +102,26 @@ test_that("markers that cannot give a curve are refused", {
   refused(markers[1, ], "two markers")
   refused(transform(markers, MW = -MW), "above 0")
   refused(transform(markers, MW = paste(MW, "kDa")), "without its unit")
+})
+
+test_that("markers are read under any usual heading, and doubted if absurd", {
+  set.seed(9)
+  x <- simulate_dige(60, "dye_swap")
+  calibrated <- function(...) {
+    markers <- data.frame(..., check.names = FALSE)
+    fData(suppressMessages(dige_calibrate(x, markers)))
+  }
+  for (heading in c("Molecular weight, kDa", "MW observed", "Size (kDa)")) {
+    markers <- list(Spot = c("M1", "M2"), x = c(0, 2100), "pI value" = c(4, 7),
+                    y = c(0, 1700))
+    markers[[heading]] <- c(100, 10)
+    spots <- do.call(calibrated, markers)
+    expect_close(spots$gel_pI, 4 + spots$x / 700, 1e-3)
+    expect_close(log10(spots$gel_MW), 2 - spots$y / 1700, 1e-3)
+  }
+  expect_warning(
+    calibrated(x = c(100, 1000, 2000), pI = c(4, 9.5, 7)), "hardly follows"
+  )
+  expect_warning(far <- calibrated(x = c(10, 90), pI = c(4, 7)), "far beyond")
+  expect_false(any(far$gel_pI > 14, na.rm = TRUE))
 })

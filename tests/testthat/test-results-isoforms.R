@@ -99,3 +99,18 @@ test_that("a form that appears is a shift, and shared spots are counted", {
   expect_message(none <- dige_isoforms(fit), "No protein has several spots")
   expect_identical(nrow(none), 0L)
 })
+
+test_that("a protein that moves wholly to another spot has shifted", {
+  set.seed(8)
+  x <- unbiased(200, "dye_swap", missing = 0, changed = 0)
+  exprs(x)[1:2, ] <- 20 + stats::rnorm(2 * ncol(x), sd = 0.1)
+  exprs(x)[1, x$condition == "control"] <- NA
+  exprs(x)[2, x$condition == "treated"] <- NA
+  spellings <- c("P60709", "sp|P60709|ACTB_HUMAN", "P17182", "P17182")
+  found <- data.frame(spot = rownames(x)[1:4], accession = spellings)
+  fit <- suppressMessages(dige_annotate(quiet_fit(x), found))
+  tests <- dige_isoforms(fit)
+  expect_identical(tests$protein, c("P60709", "P17182"))
+  expect_identical(tests$significant, c(TRUE, FALSE))
+  expect_match(plot_isoforms(fit)$labels$caption, "no value in that condition")
+})
