@@ -25,7 +25,7 @@ test_that("an analysis takes identifications and keeps its picture", {
 
 test_that("Entrez numbers are not taken for the numbers of spots", {
   set.seed(9)
-  x <- simulate_dige(100, "dye_swap")
+  x <- simulate_dige(100, "dye_swap", missing = 0)
   rownames(x) <- 1:100
   found <- data.frame(spot = 1:50, protein = paste0("P", 1:50))
   found$Entrez <- 3 * found$spot

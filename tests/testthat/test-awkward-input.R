@@ -8,6 +8,10 @@ sound_calls <- function(x) {
   fit <- dige_fit(x)
   spot <- rownames(x)[1]
   found <- data.frame(spot, protein = "P02768")
+  named <- dige_annotate(
+    fit, data.frame(spot = rownames(x)[1:12], protein = paste0("P", 1:6))
+  )
+  markers <- data.frame(x = c(0, 2100), pI = c(4, 7))
   sets <- split(rownames(x), c("a", "b", "c"))
   permuted <- dige_permute(fit, n = 20, sets = sets)
   course <- simulate_dige(30, "time_course", missing = 0) |>
@@ -39,6 +43,10 @@ sound_calls <- function(x) {
     dige_permute = list(fit = fit, n = 5),
     dige_annotate = list(x = fit, identifications = found),
     dige_proteins = list(x = dige_annotate(fit, found)),
+    dige_calibrate = list(x = x, markers = markers),
+    dige_isoforms = list(x = named),
+    plot_isoforms = list(x = named),
+    dige_enrich = list(x = named, sets = list(a = c("P1", "P2"))),
     dige_clusters = list(x = fit, fdr = 1),
     plot_clusters = list(x = fit, fdr = 1),
     dige_classify = classifying,

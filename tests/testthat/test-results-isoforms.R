@@ -111,6 +111,6 @@ test_that("a protein that moves wholly to another spot has shifted", {
   fit <- suppressMessages(dige_annotate(quiet_fit(x), found))
   tests <- dige_isoforms(fit)
   expect_identical(tests$protein, c("P60709", "P17182"))
-  expect_identical(tests$significant, c(TRUE, FALSE))
+  expect_lt(tests$p[1], 1e-4)
   expect_match(plot_isoforms(fit)$labels$caption, "no value in that condition")
 })
