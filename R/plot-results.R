@@ -110,13 +110,13 @@ changed_caption <- function(rule, fit) {
   })
 }
 
-change_scale <- function(levels, rest = faint_colour) {
+change_scale <- function(levels, rest = faint_colour, limits = levels) {
   colours <- c(
     dige_colours[c("down", "up")], changed = undirected_colour,
     alike = undirected_colour, "the rest" = rest
   )
   values <- unname(colours[levels])
-  ggplot2::scale_colour_manual(values = values, limits = levels)
+  ggplot2::scale_colour_manual(values = values, limits = limits)
 }
 
 # A named list of spot names, from sets or from the names of a permutation's.

@@ -36,7 +36,7 @@ plot_spatial <- function(x, gels = NULL, dyes = NULL, before = FALSE,
   })
   dige_plot(rows, x = "x", y = "y", colour = "class") +
     ggplot2::geom_point(size = min(2, 1.8 * dot_size(nrow(rows))), shape = 16) +
-    change_scale(classes, "#D5D9DE") +
+    change_scale(c("down", "up", "the rest"), "#D5D9DE", limits = classes) +
     large_keys() +
     maps$layers +
     ggplot2::labs(colour = maps$label)

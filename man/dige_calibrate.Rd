@@ -21,7 +21,8 @@ are the spots that hold one protein, with the calculated \code{pI} and \code{MW}
 \value{
 \code{x}, whose spot table gains:
 \itemize{
-\item \code{gel_pI} and \code{gel_MW}, the latter in the markers' unit, Da or kDa;
+\item \code{gel_pI} and \code{gel_MW}, the latter in the markers' unit, Da or kDa. A pI
+that would lie outside 0 to 14 is NA;
 \item \code{gel_note}, which says if either is \code{extrapolated}. It notes a
 \verb{possible fragment} if the spot has under two thirds of the mass
 calculated for each of its proteins, and is short of it by twice the

@@ -55,6 +55,7 @@ mean. This also uses the values that have no partner on their image, so it
 is the stronger one where many are missing. It is for contrasts alone.
 \item \strong{An absence.} A spot that is absent from one side shows a shift if that
 is significant, and its least change exceeds the change in the other spots.
+So do two that are absent from opposite sides.
 }
 
 After \code{"channels"}, whose p-values are too small, the \code{"components"} model
