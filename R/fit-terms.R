@@ -139,7 +139,7 @@ contains_term <- function(terms, term) {
   vapply(parts[-1], function(own) all(parts[[1]] %in% own), NA) & terms != term
 }
 
-# All pairs of 25 levels. A term with more is sized by those of its first levels.
+# All pairs of 25 levels. A larger term is sized by those of its first levels.
 most_differences <- 300
 
 # Tests the last label columns, which are the plan's own, given all the others.

@@ -55,8 +55,8 @@
 #' A column of text names groups, as does a factor. The default model compares
 #' an ordered factor's levels, and the others give R's trends. Whole numbers in
 #' a column such as `patient`, `batch` or `litter` name groups too. Any other
-#' number is a slope, whose fold change is per unit. Write `factor(dose)` for groups,
-#' and `I(batch)` for a slope.
+#' number is a slope, whose fold change is per unit. Write `factor(dose)` for
+#' groups, and `I(batch)` for a slope.
 #'
 #' An image of the pooled standard counts as a mixture of the distinct samples,
 #' in equal shares. Its row of the design may leave covariates empty. If it
@@ -237,7 +237,8 @@ dige_fit <- function(x, formula = ~condition, contrasts = NULL, model = "auto",
   )
   fit <- finish_fit(utils::modifyList(setup, defaults$fit(setup)))
   if (!is.null(threshold)) {
-    fit$threshold <- c(threshold, list(per = unique(stats::na.omit(fit$slopes))))
+    per <- unique(stats::na.omit(fit$slopes))
+    fit$threshold <- c(threshold, list(per = per))
   }
   with_threshold(fit) |>
     with_slope_sizes(rows) |>

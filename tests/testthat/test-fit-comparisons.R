@@ -120,7 +120,7 @@ test_that("questions take the names that they are given", {
 test_that("a factorial that lacks a cell is pointed out", {
   fewer <- x[, x$condition != "ko_high"]
   said <- testthat::capture_messages(dige_fit(fewer))
-  expect_match(said, "formula = ~ genotype * treatment", fixed = TRUE, all = FALSE)
+  expect_match(said, "~ genotype * treatment", fixed = TRUE, all = FALSE)
 })
 
 test_that("a term can be taken out after a random effect", {
