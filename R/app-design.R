@@ -154,9 +154,12 @@ design_notes <- function(design, formula) {
     stats::setNames(findings$message, findings$severity),
     good = if (nrow(findings) == 0) "The design has no faults.",
     note = if (!is.null(formula)) {
-      paste0("The model is ", deparse1(formula), if (length(unused) > 0) {
-        paste0("\nIt does not use ", in_words(unused), ".")
-      })
+      paste0(
+        "The model is `", deparse1(formula), "`",
+        if (length(unused) > 0) {
+          paste0("\nIt does not use ", in_words(unused), ".")
+        }
+      )
     }
   )
 }

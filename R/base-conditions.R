@@ -121,7 +121,7 @@ condition_lines <- function(condition) {
 # name are the user's, and those around a name within code are part of the code.
 code_pattern <- paste0(
   '"[^"]*"(*SKIP)(*FAIL)|',
-  '(?<![^\\s(])`((?:"[^"]*"|(?<=[ (])`[^`]+`|[^`])+?)`(?![^\\s.,;:?)])'
+  '(?<![^\\s(])`((?:"[^"]*"|(?<=[ (~:])`[^`]+`|[^`])+?)`(?![^\\s.,;:?)])'
 )
 
 without_code_marks <- function(messages) {

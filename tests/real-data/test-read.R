@@ -133,7 +133,10 @@ for (name in names(tables)) {
     )
     expect_setequal(
       dir(out),
-      setdiff(analysis_files, c("depps.csv", "proteins.csv", "rerun.rds"))
+      setdiff(analysis_files, c(
+        "depps.csv", "proteins.csv", "isoforms.csv", "enrichment.csv",
+        "rerun.rds"
+      ))
     )
     results <- utils::read.csv(file.path(out, "results.csv"))
     expect_close(results$p, analysis$results$p, 1e-14)
