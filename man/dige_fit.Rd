@@ -130,8 +130,8 @@ normalised, the median spot counts as zero.
 A column of text names groups, as does a factor. The default model compares
 an ordered factor's levels, and the others give R's trends. Whole numbers in
 a column such as \code{patient}, \code{batch} or \code{litter} name groups too. Any other
-number is a slope, whose fold change is per unit. Write \code{factor(dose)} for groups,
-and \code{I(batch)} for a slope.
+number is a slope, whose fold change is per unit. Write \code{factor(dose)} for
+groups, and \code{I(batch)} for a slope.
 
 An image of the pooled standard counts as a mixture of the distinct samples,
 in equal shares. Its row of the design may leave covariates empty. If it
