@@ -8,6 +8,10 @@ use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 use dige_core::memory::check_room;
 use dige_core::threads::checkpoint;
 use dige_core::{Error, Result};
+use rayon::prelude::*;
+
+/// A thread splits about this many bytes at a time, which keeps them in its cache.
+const PIECE: usize = 1 << 18;
 
 /// The trimmed cells of some text.
 pub struct Table {
@@ -23,7 +27,7 @@ pub struct Table {
 }
 
 impl Table {
-    /// Splits UTF-8 `text`. Gives `None` as soon as rows × columns exceeds `max_cells`.
+    /// Splits UTF-8 `text`. Gives `None` if rows × columns exceeds `max_cells`.
     ///
     /// # Errors
     /// If the text has 2³¹ bytes or more, or the memory cannot be had.
@@ -34,46 +38,60 @@ impl Table {
                 value: text.len() as f64,
             });
         }
-        // The cells, and an index of about twice their size.
-        check_room(3 * text.len() / size_of::<f64>(), 0, 0)?;
-        let mut cells = Cells {
-            reader: ReaderBuilder::new().delimiter(separator).build(),
-            rest: text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text),
-            separator,
-        };
-        let mut table = Self {
-            bytes: vec![0; text.len() + 1],
-            cells: vec![0],
-            rows: vec![0],
-            lengths: Vec::new(),
-            width: 0,
-        };
-        let mut used = 0;
-        while !cells.rest.is_empty() {
-            checkpoint();
-            let first = table.cells.len() - 1;
-            let widest = max_cells / table.rows.len();
-            let (mut column, mut ended) = (0, false);
-            while !ended && table.width <= widest {
-                let size;
-                (size, ended) = cells.read(&mut table.bytes[used..]);
-                column += 1;
-                if size > 0 {
-                    table.width = table.width.max(column);
-                    while table.cells.len() < first + column.min(widest) {
-                        table.cells.push(used as u32);
-                    }
-                    used += size;
-                    table.cells.push(used as u32);
-                }
-            }
-            if table.width.max(1) > widest {
-                return Ok(None);
-            }
-            table.lengths.push(column as i32);
-            table.rows.push(table.cells.len() as u32 - 1);
+        // The cells, and twice an index of about their size.
+        check_room(4 * text.len() / size_of::<f64>(), 0, 0)?;
+        let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
+        Ok(Self::in_pieces(text, separator, max_cells, PIECE))
+    }
+
+    /// Splits runs of whole lines, of at least `size` bytes each, side by side.
+    fn in_pieces(text: &[u8], separator: u8, max_cells: usize, size: usize) -> Option<Self> {
+        let mut bytes = vec![0; text.len() + 1];
+        let (mut pieces, mut rest, mut room) = (Vec::new(), text, &mut bytes[..]);
+        while let Some(beyond) = rest.iter().skip(size).position(|&byte| byte == b'\n') {
+            let (lines, out);
+            (lines, rest) = rest.split_at(size + beyond + 1);
+            (out, room) = room.split_at_mut(lines.len());
+            pieces.push((lines, out));
         }
-        Ok(Some(table))
+        pieces.push((rest, room));
+        let split = |(lines, out)| Piece::split(lines, separator, max_cells, out);
+        let pieces: Vec<Piece> = pieces.into_par_iter().map(split).collect::<Option<_>>()?;
+        if pieces
+            .iter()
+            .rev()
+            .skip(1)
+            .any(|piece| piece.ends_in_quotes)
+        {
+            drop((bytes, pieces));
+            return Self::in_pieces(text, separator, max_cells, text.len());
+        }
+        let table = Self::join(bytes, &pieces);
+        (table.height() <= max_cells / table.width.max(1)).then_some(table)
+    }
+
+    /// Each piece's cells start in `bytes` where its lines did in the text.
+    fn join(mut bytes: Vec<u8>, pieces: &[Piece]) -> Self {
+        let count = pieces.iter().map(|piece| piece.ends.len()).sum::<usize>();
+        let (mut cells, mut rows) = (Vec::with_capacity(count + 1), vec![0]);
+        cells.push(0);
+        let mut start = 0;
+        for piece in pieces {
+            let (used, first) = (cells[cells.len() - 1], cells.len() as u32 - 1);
+            let size = piece.ends.last().map_or(0, |&end| end as usize);
+            bytes.copy_within(start..start + size, used as usize);
+            cells.extend(piece.ends.iter().map(|end| used + end));
+            rows.extend(piece.rows.iter().map(|row| first + row));
+            start += piece.size;
+        }
+        let lengths = pieces.iter().flat_map(|piece| &piece.lengths);
+        Self {
+            bytes,
+            cells,
+            rows,
+            lengths: lengths.copied().collect(),
+            width: pieces.iter().map(|piece| piece.width).max().unwrap_or(0),
+        }
     }
 
     /// The number of rows.
@@ -105,11 +123,64 @@ impl Table {
     }
 }
 
+/// The cells of some whole lines, as a [`Table`] has them.
+#[derive(Default)]
+struct Piece {
+    /// The size of those lines.
+    size: usize,
+    /// Where each cell ends.
+    ends: Vec<u32>,
+    /// Where each row ends in `ends`.
+    rows: Vec<u32>,
+    lengths: Vec<i32>,
+    width: usize,
+    /// Whether a quote was still open at the end, so that a cell may go on in the next piece.
+    ends_in_quotes: bool,
+}
+
+impl Piece {
+    /// Writes the cells to `out`. Gives `None` as soon as rows × columns exceeds `max_cells`.
+    fn split(lines: &[u8], separator: u8, max_cells: usize, out: &mut [u8]) -> Option<Self> {
+        let mut cells = Cells {
+            reader: ReaderBuilder::new().delimiter(separator).build(),
+            rest: lines,
+            separator,
+            open_quote: false,
+        };
+        let (mut piece, mut used) = (Self::default(), 0);
+        while !cells.rest.is_empty() {
+            checkpoint();
+            let first = piece.ends.len();
+            let (mut column, mut ended) = (0, false);
+            while !ended {
+                let size;
+                (size, ended) = cells.read(&mut out[used..]);
+                column += 1;
+                if size > 0 {
+                    piece.width = piece.width.max(column);
+                    piece.ends.resize(first + column - 1, used as u32);
+                    used += size;
+                    piece.ends.push(used as u32);
+                }
+            }
+            piece.lengths.push(column as i32);
+            piece.rows.push(piece.ends.len() as u32);
+            if piece.rows.len() * piece.width.max(1) > max_cells {
+                return None;
+            }
+        }
+        (piece.size, piece.ends_in_quotes) = (lines.len(), cells.open_quote);
+        Some(piece)
+    }
+}
+
 /// The cells that are still to be read.
 struct Cells<'a> {
     reader: Reader,
     rest: &'a [u8],
     separator: u8,
+    /// Whether some quote was open up to the end.
+    open_quote: bool,
 }
 
 impl Cells<'_> {
@@ -137,6 +208,7 @@ impl Cells<'_> {
         }
         if self.rest.starts_with(b"\"") {
             let (end, read, size) = self.reader.read_field(self.rest, out);
+            self.open_quote |= !matches!(end, ReadFieldResult::Field { .. });
             if self.is_quoted(&self.rest[..read], &out[..size]) {
                 return (end, read, size);
             }
@@ -236,6 +308,24 @@ mod tests {
     fn the_limit_counts_rows_by_filled_columns() {
         let text = "a,b,,,\n".repeat(5);
         assert!(table(&text, 10).is_some() && table(&text, 9).is_none());
+    }
+
+    #[test]
+    fn pieces_of_any_size_give_the_same_table() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for _ in 0..3000 {
+            let letters = b"aab\",,\n\n\r ";
+            let text: Vec<u8> = (0..random.usize(..40))
+                .map(|_| letters[random.usize(..letters.len())])
+                .collect();
+            let [whole, cut] = [text.len(), random.usize(..8)].map(|size| {
+                let table = Table::in_pieces(&text, b',', 10_000, size).unwrap();
+                let used = table.cells[table.cells.len() - 1] as usize;
+                let bytes = table.bytes[..used].to_vec();
+                (bytes, table.cells, table.rows, table.lengths, table.width)
+            });
+            assert_eq!(whole, cut);
+        }
     }
 
     #[test]

@@ -9,6 +9,9 @@ use rayon::prelude::*;
 use crate::delimited::Table;
 use crate::numeral::{self, Decimal};
 
+/// A thread parses this many cells of a column at a time.
+const RUN: usize = 1 << 15;
+
 /// Rows and columns are counted from one, as a spreadsheet shows them.
 pub struct Selection<'a> {
     table: &'a Table,
@@ -64,10 +67,10 @@ impl<'a> Selection<'a> {
         missing: f64,
         out: Vec<&mut [f64]>,
     ) -> Vec<String> {
-        let fill = |(&column, numbers): (&i32, &mut [f64])| {
+        let fill = |column: i32, (rows, numbers): (&[i32], &mut [f64])| {
             checkpoint();
             let mut words = BTreeSet::new();
-            for (&row, number) in self.rows.iter().zip(numbers) {
+            for (&row, number) in rows.iter().zip(numbers) {
                 let cell = self.table.cell(row, column);
                 *number = parse(cell).filter(|x| x.is_finite()).unwrap_or_else(|| {
                     words.insert(cell);
@@ -77,7 +80,11 @@ impl<'a> Selection<'a> {
             words
         };
         let columns = self.columns.par_iter().zip(out);
-        let words: BTreeSet<&[u8]> = columns.flat_map_iter(fill).collect();
+        let words = columns.flat_map(|(&column, numbers)| {
+            let runs = self.rows.par_chunks(RUN).zip(numbers.par_chunks_mut(RUN));
+            runs.flat_map_iter(move |run| fill(column, run))
+        });
+        let words: BTreeSet<&[u8]> = words.collect();
         words.into_iter().map(to_text).collect()
     }
 
