@@ -43,8 +43,8 @@ pub struct Statistics<'a> {
     pub precision: &'a [Pack],
 }
 
-/// Each lane's candidates, as log tail area and spot.
-pub type Candidates = [Vec<(f64, usize)>; LANES];
+/// Each lane's spots that may be among the top ones.
+pub type Candidates = [Vec<usize>; LANES];
 
 /// The effect variance, in units of the residual variance `scale`. Each of the top
 /// spots gives an estimate, which is held to [`EFFECT_SD_RANGE`]; this is their mean.
@@ -54,7 +54,7 @@ pub fn effect_variance<S: Simd>(
     statistics: Statistics,
     survey: Survey<S>,
     scale: Lanes<S>,
-    top: &mut Candidates,
+    candidates: &mut Candidates,
 ) -> Lanes<S> {
     let zero = Lanes::splat(simd, 0.0);
     let Survey {
@@ -62,18 +62,22 @@ pub fn effect_variance<S: Simd>(
         max_df,
         bound,
     } = survey;
-    rank_candidates(simd, statistics, bound, max_df, top);
-
     let top_count = (tested * TOP_SHARE).ceil();
+    list_candidates(simd, statistics, bound, max_df, candidates);
+    let top = least_tails(
+        simd,
+        statistics,
+        candidates,
+        top_count.reduce_max() as usize,
+    );
     let changed_share = (top_count / tested).max(CHANGED);
     let student = Student::new(simd, max_df);
     let least = scale.recip() * EFFECT_SD_RANGE[0].powi(2);
     let most = scale.recip() * EFFECT_SD_RANGE[1].powi(2);
 
     let mut sum = zero;
-    for rank in 0..top_count.reduce_max() as usize {
+    for (rank, [ln_tail, precision]) in top.into_iter().enumerate() {
         let in_top = top_count.simd_gt(rank as f64);
-        let ln_tail = Lanes::from_fn(simd, |lane| top[lane].get(rank).map_or(0.0, |spot| spot.0));
         let tail = exp(simd, ln_tail);
         // The tail area among changed spots that would put a spot at this rank. With p their
         // share, it solves `(rank + ½) / tested = p × area + (1 - p) × tail`.
@@ -87,7 +91,6 @@ pub fn effect_variance<S: Simd>(
             let idle = Lanes::splat(simd, IDLE_LN_TAIL);
             let observed = student.quantile(inflated.select(ln_tail, idle));
             let expected = student.quantile(inflated.select(ln(simd, changed_tail), idle));
-            let precision = gather(simd, statistics.precision, top, rank);
             variance = inflated.select((observed / expected - 1.0) / precision, zero);
         }
         sum += in_top.select(variance.max(least).min(most), zero);
@@ -119,7 +122,7 @@ pub fn weigh_and_survey<S: Simd>(
     let spots = squares.len();
     let top_count = (spots as f64 * TOP_SHARE).ceil().max(1.0) as usize;
     let run = spots.div_ceil(RUNS_PER_TOP_SPOT * top_count).max(1);
-    let mut best = vec![zero; top_count];
+    let mut peaks = Vec::with_capacity(RUNS_PER_TOP_SPOT * top_count);
     let (mut tested, mut max_df) = (zero, one);
     let of_spots = zip(precisions.chunks(run), dfs.chunks(run));
     for (squares, (precisions, dfs)) in zip(squares.chunks_mut(run), of_spots) {
@@ -130,9 +133,13 @@ pub fn weigh_and_survey<S: Simd>(
             let known = square.simd_ge(0.0);
             tested += known.select(one, zero);
             max_df = max_df.max(known.select(df, zero));
-            let larger = square.simd_gt(largest);
-            (largest, its_df) = (larger.select(square, largest), larger.select(df, its_df));
+            its_df = square.simd_gt(largest).select(df, its_df);
+            largest = largest.max(known.select(square, zero));
         }
+        peaks.push([largest, its_df]);
+    }
+    let mut best = vec![zero; top_count];
+    for [largest, its_df] in peaks {
         let mut bound = (its_df - 0.5) * ln_1p(simd, largest / its_df);
         for held in &mut best {
             (*held, bound) = (held.max(bound), held.min(bound));
@@ -146,16 +153,16 @@ pub fn weigh_and_survey<S: Simd>(
     }
 }
 
-/// Lists, by rising tail area, the spots whose z² may reach `bound`.
+/// Lists the spots whose z² may reach `bound`.
 #[inline(always)]
-fn rank_candidates<S: Simd>(
+fn list_candidates<S: Simd>(
     simd: S,
     statistics: Statistics,
     bound: Lanes<S>,
     max_df: Lanes<S>,
-    top: &mut Candidates,
+    candidates: &mut Candidates,
 ) {
-    top.iter_mut().for_each(Vec::clear);
+    candidates.iter_mut().for_each(Vec::clear);
     let bound = bound * ROUNDING_SLACK;
     // The t² that the most degrees of freedom need, from below: x + x² / 2 ≤ exp(x) - 1.
     let least = bound * (bound / max_df).mul_add(0.5, 1.0);
@@ -171,31 +178,46 @@ fn rank_candidates<S: Simd>(
             let (square, df) = (squares[place].0[lane], statistics.df[spot].0[lane]);
             // ln(1 + x) ≤ x (6 + x) / (6 + 4 x) spares the logarithm.
             if square * (6.0 * df + square) >= bound[lane] * (6.0 * df + 4.0 * square) {
-                top[lane].push((0.0, spot));
+                candidates[lane].push(spot);
             }
         }
     }
-    for row in 0..top.iter().map(Vec::len).max().unwrap_or(0) {
-        let student = Student::new(simd, gather(simd, statistics.df, top, row));
-        let areas =
-            student.ln_tail(gather(simd, statistics.squares, top, row).max(SMALLEST_SQUARE));
-        for (list, area) in top.iter_mut().zip(areas.to_array()) {
-            if let Some(candidate) = list.get_mut(row) {
-                candidate.0 = area;
+}
+
+/// The `count` least log tail areas of the candidates, in order, each with its spot's precision.
+#[inline(always)]
+fn least_tails<S: Simd>(
+    simd: S,
+    statistics: Statistics,
+    candidates: &Candidates,
+    count: usize,
+) -> Vec<[Lanes<S>; 2]> {
+    let zero = Lanes::splat(simd, 0.0);
+    let rows = candidates.iter().map(Vec::len).max().unwrap_or(0);
+    let lengths = Lanes::from_fn(simd, |lane| candidates[lane].len() as f64);
+    let mut top = vec![[zero, zero + IDLE_STATISTIC]; count];
+    for row in 0..rows {
+        let student = Student::new(simd, gather(simd, statistics.df, candidates, row));
+        let square = gather(simd, statistics.squares, candidates, row).max(SMALLEST_SQUARE);
+        let area = (lengths.simd_gt(row as f64)).select(student.ln_tail(square), zero);
+        // It takes its place in the order, and each later one moves down.
+        let mut moving = [area, gather(simd, statistics.precision, candidates, row)];
+        for held in &mut top {
+            let later = area.simd_lt(held[0]);
+            for (held, moving) in zip(held, &mut moving) {
+                (*held, *moving) = (later.select(*moving, *held), later.select(*held, *moving));
             }
         }
     }
-    for list in top {
-        list.sort_by(|left, right| left.0.total_cmp(&right.0));
-    }
+    top
 }
 
 /// Each lane's value for its own candidate, if it has one at `row`.
 #[inline(always)]
-fn gather<S: Simd>(simd: S, values: &[Pack], top: &Candidates, row: usize) -> Lanes<S> {
+fn gather<S: Simd>(simd: S, values: &[Pack], candidates: &Candidates, row: usize) -> Lanes<S> {
     Lanes::from_fn(simd, |lane| {
-        top[lane]
+        candidates[lane]
             .get(row)
-            .map_or(IDLE_STATISTIC, |&(_, spot)| values[spot].0[lane])
+            .map_or(IDLE_STATISTIC, |&spot| values[spot].0[lane])
     })
 }

@@ -8,8 +8,6 @@ mod odds;
 mod student;
 mod variance;
 
-use std::iter::zip;
-
 use ndarray::{Array2, ShapeBuilder};
 
 use crate::linear::Fit;
@@ -24,8 +22,8 @@ use variance::{LogMoments, VariancePrior, Variances, variance_prior};
 const NORMAL_DF: f64 = 1e6;
 /// A residual variance below this is rounding error: the spot is constant.
 const CONSTANT: f64 = 1e-12;
-/// Spots whose lods go through each half of the work together.
-const BLOCK: usize = 32;
+/// A lods is started so many spots before it is finished. The two halves then overlap.
+const AHEAD: usize = 8;
 
 /// Which spots are tested.
 #[derive(Debug, Clone, Copy)]
@@ -172,14 +170,18 @@ fn to_lods<S: Simd>(
     effect: Lanes<S>,
     normal: Option<Mask<S>>,
 ) {
-    let mut started = [LogPair::start([effect; 2], [effect; 2]); BLOCK];
-    let of_spots = zip(df.chunks(BLOCK), precision.chunks(BLOCK));
-    for (scores, (df, precision)) in zip(scores.chunks_mut(BLOCK), of_spots) {
-        for (started, (score, spot)) in zip(&mut started, zip(&*scores, zip(df, precision))) {
-            *started = statistic(simd, score, spot, effect).start(simd);
+    let spots = scores.len();
+    let (df, precision) = (&df[..spots], &precision[..spots]);
+    let mut pending = [LogPair::start([effect; 2], [effect; 2]); AHEAD];
+    for next in 0..spots + AHEAD {
+        let (started, spot) = (&mut pending[next % AHEAD], next.wrapping_sub(AHEAD));
+        if spot < spots {
+            let test = statistic(simd, [scores[spot], df[spot], precision[spot]], effect);
+            scores[spot].store(test.lods(simd, started, normal));
         }
-        for (started, (score, spot)) in zip(&started, zip(scores, zip(df, precision))) {
-            score.store(statistic(simd, score, spot, effect).lods(simd, started, normal));
+        if next < spots {
+            let test = statistic(simd, [scores[next], df[next], precision[next]], effect);
+            *started = test.start(simd);
         }
     }
 }
@@ -187,8 +189,7 @@ fn to_lods<S: Simd>(
 #[inline(always)]
 fn statistic<S: Simd>(
     simd: S,
-    square: &Pack,
-    (df, precision): (&Pack, &Pack),
+    [square, df, precision]: [Pack; 3],
     effect: Lanes<S>,
 ) -> Statistic<S> {
     Statistic {

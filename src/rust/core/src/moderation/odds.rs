@@ -1,5 +1,7 @@
 //! The log odds that a spot has changed (Smyth 2004, section 5), for every model.
 
+use std::f64::consts::{LN_2, LOG2_E};
+
 use crate::simd::{Lanes, LogPair, Mask, Select, Simd, SimdBase, SimdFloat};
 
 /// The share of spots assumed to be changed.
@@ -28,12 +30,13 @@ impl<S: Simd> Statistic<S> {
     #[inline(always)]
     pub fn lods(&self, simd: S, started: &LogPair<S>, normal: Option<Mask<S>>) -> Lanes<S> {
         let Self { square, df, ratio } = *self;
-        let [ln_gain, ln_ratio] = started.finish(simd);
-        let mut evidence = ln_gain * (df + 1.0);
+        let [log_gain, log_ratio] = started.finish(simd);
+        // Twice the binary log of the likelihood ratio.
+        let mut evidence = log_gain.mul_sub(df + 1.0, log_ratio);
         if let Some(normal) = normal {
-            evidence = normal.select(square - square / ratio, evidence);
+            let limit = (square - square / ratio).mul_sub(LOG2_E, log_ratio);
+            evidence = normal.select(limit, evidence);
         }
-        let prior = square.mul_add(0.0, (CHANGED / (1.0 - CHANGED)).ln());
-        (evidence - ln_ratio).mul_add(0.5, prior)
+        evidence.mul_add(LN_2 / 2.0, (CHANGED / (1.0 - CHANGED)).ln())
     }
 }

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 pub use linear::{LinearModel, Observation};
 pub use model::{Model, Relabellings, Shape};
-use ranks::{CELLS_PER_VALUE, Ranks};
+use ranks::{CELLS_PER_VALUE, Ranks, Word};
 
 use crate::error::{check_indices, check_len};
 use crate::memory::check_room;
@@ -132,7 +132,7 @@ impl<'a, M: Model> Counter<'a, M> {
     fn count_batches(&self, batches: &[&[usize]], next: &AtomicUsize) -> Vec<Counts> {
         let Shape { spots, images, .. } = self.shape;
         let (mut scratch, packs) = (self.model.scratch(), self.shape.packs_per_group());
-        let mut lods = Vec::new();
+        let (mut lods, mut keys) = (Vec::new(), Vec::new());
         let mut counts = self.zero_counts();
         while let Some(batch) = batches.get(next.fetch_add(1, Ordering::Relaxed)) {
             let groups = batch.chunks(LANES * images);
@@ -149,6 +149,7 @@ impl<'a, M: Model> Counter<'a, M> {
                 // The last contrasts are still in the cache.
                 for (contrast, lods) in lods.chunks(spots).enumerate().rev() {
                     let (counts, observed) = (&mut counts[contrast], &self.observed[contrast]);
+                    let lods = (lods, &mut keys);
                     vectorized!(
                         |simd| counts.count(simd, observed, lods, self.sets, lanes_used, self.unit)
                     );
@@ -180,9 +181,9 @@ fn check_input(shape: Shape, relabellings: &[usize], sets: &[Vec<usize>]) -> Res
 /// All threads share the tables of ranks.
 fn check_space<M: Model>(model: &M, relabellings: usize, sets: usize) -> Result<()> {
     let (shape, batches) = (model.shape(), relabellings.div_ceil(M::BATCH * LANES));
-    let tables = 3 * CELLS_PER_VALUE * shape.packs_per_group();
+    let tables = (CELLS_PER_VALUE + 2) * shape.packs_per_group();
     let counts = 2 * shape.contrasts * (shape.spots + sets);
-    let packs = M::BATCH * shape.packs_per_group() + model.working_packs();
+    let packs = M::BATCH * shape.packs_per_group() + shape.spots + model.working_packs();
     check_room(tables, counts + LANES * packs, batches.max(1))
 }
 
@@ -231,22 +232,20 @@ impl Counts {
         self.usable += other.usable;
     }
 
-    /// Counts the first `lanes` lanes.
+    /// Counts the first `lanes` lanes. `keys` is working space.
     #[inline(always)]
     fn count<S: Simd>(
         &mut self,
         simd: S,
         observed: &Observed,
-        lods: &[Pack],
+        (lods, keys): (&[Pack], &mut Vec<Word>),
         sets: &[Vec<usize>],
         lanes: usize,
         unit: f64,
     ) {
         let (zero, one) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
-        let mut tested = zero;
-        for pack in lods {
-            tested += pack.load(simd).is_nan().select(zero, one);
-        }
+        let tested = observed.ranks.find_keys(simd, lods, keys);
+        let tested = Lanes::from_fn(simd, |lane| tested[lane].into());
         let usable =
             tested.simd_gt(0.0) & Lanes::from_fn(simd, |lane| lane as f64).simd_lt(lanes as f64);
         let once = usable.select(one, zero);
@@ -254,7 +253,7 @@ impl Counts {
         let weights = usable.select(once * observed.ranks.len() as f64 / tested, zero);
         observed.ranks.bin(
             simd,
-            lods,
+            (lods, keys),
             weights
                 .to_array()
                 .map(|weight| (weight * unit).round() as u64),

@@ -1,51 +1,58 @@
 //! Where a permuted lods falls among the observed ones, in constant time.
 //!
 //! Lods crowd just above their minimum and thin out from there, as floating-point
-//! numbers do above zero. So the bits of `lods - origin` make a *key* whose leading
-//! part names a cell, and a cell seldom holds more than one observed key. Its entry
-//! in a table is such that adding a key carries into the rank if that key is reached.
+//! numbers do above zero. So the bits of `lods - origin`, in single precision, make a *key*
+//! whose leading part names a cell, and a cell seldom holds more than one observed key. Its
+//! entry in a table is such that adding a key carries into the rank if that key is reached.
+//! Where a cell holds more, or two keys are equal, the lods themselves decide.
 
 use std::hint::black_box;
 use std::iter::zip;
 
-use fearless_simd::u64x8;
+use fearless_simd::{f32x16, u32x16};
 
-use crate::simd::{LANES, Lanes, PACKS_PER_WORD, Pack, Select, Simd, SimdBase, SimdMask, to_bits};
+use crate::simd::{
+    Bytes, LANES, PACKS_PER_WORD, Pack, Select, Simd, SimdBase, SimdFloat, SimdMask, SimdNarrow,
+    SimdSplit, set_bits,
+};
 
 /// The table has at least this many cells for each value, and at most twice as many.
-pub const CELLS_PER_VALUE: usize = 4;
+pub const CELLS_PER_VALUE: usize = 8;
 /// How far the origin lies below the least observed value.
 const MARGIN: f64 = 0.26;
 /// The distance from the origin at which keys start. It is less than the margin.
-const NEAREST: f64 = 0.25;
-/// Packs that go through each step of the ranking together.
-const BLOCK: usize = 32;
-/// A crowded cell seldom holds more keys than this.
-const FEW: usize = 3;
+const NEAREST: f32 = 0.25;
+/// The bits of key zero. No value has it, or all that are missing would pass for ties.
+const KEY_ZERO: u32 = NEAREST.to_bits() - 1;
+/// The keys of two packs fill a vector.
+const PAIR: usize = 2 * LANES;
+/// Words that go through each step of the ranking together.
+const BLOCK: usize = 8;
+/// A crowded cell seldom holds this many keys.
+const FEW: usize = 5;
 
-/// A number for each lane of each pack of a block.
-type Block = [[u64; LANES]; BLOCK];
+/// A number for each lane of as many packs as fill the bits of a word.
+pub type Word = [[u32; PAIR]; PACKS_PER_WORD / 2];
 
-/// A block whose packs do not straddle cache lines.
+/// Words whose vectors do not straddle cache lines.
 #[repr(align(64))]
-#[derive(Clone, Copy)]
-struct Aligned(Block);
+struct Block([Word; BLOCK]);
 
 /// The observed values of the spots; NaN for those not tested.
 pub struct Ranks {
     /// The tested spots, by rising value.
     order: Vec<usize>,
     spots: usize,
-    /// Their keys, then a few that nothing reaches.
-    keys: Vec<u64>,
+    /// Their values, then a few that nothing reaches.
+    sorted: Vec<f64>,
     origin: f64,
-    /// The largest observed value, above the origin.
-    span: f64,
+    /// A distance from the origin just beyond that of the largest value.
+    farthest: f32,
     /// The number of a key's bits that lie within a cell.
     shift: u32,
     /// By cell: `(entry + key) >> shift` is the key's rank. In a crowded cell it is the
     /// rank at the cell's start, plus the number of ranks there are.
-    entries: Vec<u64>,
+    entries: Vec<u32>,
 }
 
 impl Ranks {
@@ -54,23 +61,23 @@ impl Ranks {
             .filter(|&spot| values[spot].is_finite())
             .collect();
         order.sort_unstable_by(|&left, &right| values[left].total_cmp(&values[right]));
-        let origin = order.first().map_or(0.0, |&spot| values[spot].min(0.0)) - MARGIN;
-        let offset = |&spot: &usize| (values[spot] - origin).max(NEAREST);
-        let key = |offset: f64| offset.to_bits() - NEAREST.to_bits();
-        let span = order.last().map_or(NEAREST, offset);
-        let mut keys: Vec<u64> = order.iter().map(offset).map(key).collect();
-        let cells = (CELLS_PER_VALUE * (keys.len() + 1)) as u64;
-        let shift = (key(span) / cells).max(1).ilog2();
-        let entries = cell_entries(&keys, shift);
-        keys.extend([u64::MAX; FEW]);
+        let mut sorted: Vec<f64> = order.iter().map(|&spot| values[spot]).collect();
+        let origin = sorted.first().map_or(0.0, |least| least.min(0.0)) - MARGIN;
+        let offset = |value: &f64| ((value - origin) as f32).clamp(NEAREST, f32::MAX);
+        let key = |offset: f32| offset.to_bits() - KEY_ZERO;
+        let farthest = sorted.last().map_or(NEAREST, offset).next_up();
+        let keys: Vec<u32> = sorted.iter().map(offset).map(key).collect();
+        let cells = CELLS_PER_VALUE * (keys.len() + 1);
+        let shift = (key(farthest) as usize / cells).max(1).ilog2();
+        sorted.extend([f64::NAN; FEW]);
         Self {
             order,
             spots: values.len(),
-            keys,
+            sorted,
             origin,
-            span,
+            farthest,
             shift,
-            entries,
+            entries: cell_entries(&keys, key(farthest), shift),
         }
     }
 
@@ -80,26 +87,63 @@ impl Ranks {
         self.order.len()
     }
 
+    /// Finds the `keys` of some values, and counts those of each lane that are not missing.
+    #[inline(always)]
+    pub fn find_keys<S: Simd>(
+        &self,
+        simd: S,
+        values: &[Pack],
+        keys: &mut Vec<Word>,
+    ) -> [u32; LANES] {
+        let (words, rest) = values.as_chunks::<PACKS_PER_WORD>();
+        let mut last = [Pack([f64::NAN; LANES]); PACKS_PER_WORD];
+        last[..rest.len()].copy_from_slice(rest);
+        keys.resize(words.len() + 1, Word::default());
+        let (nearest, mut known) = (f32x16::splat(simd, NEAREST), u32x16::splat(simd, 0));
+        for (keys, values) in zip(keys, words.iter().chain([&last])) {
+            for (keys, [low, high]) in zip(keys, values.as_chunks().0) {
+                let offsets = (low.load(simd) - self.origin).narrow(high.load(simd) - self.origin);
+                known = offsets.is_nan().select(known, known + 1);
+                let offsets = offsets.simd_gt(nearest).select(offsets, nearest);
+                let bits: u32x16<S> = offsets.min(self.farthest).bitcast();
+                *keys = (bits - KEY_ZERO).to_array();
+            }
+        }
+        let (low, high) = known.split();
+        (low + high).to_array()
+    }
+
     /// Adds each lane's weight to `bins[k]`, where `k` observed values are at or
     /// below the lane's value. A missing value goes to bin zero, which is never read and
     /// may wrap around.
     #[inline(always)]
-    pub fn bin<S: Simd>(&self, simd: S, values: &[Pack], weights: [u64; LANES], bins: &mut [u64]) {
+    pub fn bin<S: Simd>(
+        &self,
+        simd: S,
+        (values, keys): (&[Pack], &[Word]),
+        weights: [u64; LANES],
+        bins: &mut [u64],
+    ) {
         // The fits have pushed the table out of the cache. It returns sooner in order.
-        black_box(
-            self.entries
-                .iter()
-                .step_by(LANES)
-                .fold(0, |all, entry| all | entry),
-        );
-        let [Aligned(keys), Aligned(ranks)] = &mut [Aligned([[0; LANES]; BLOCK]); 2];
-        for values in values.chunks(BLOCK) {
-            for (keys, values) in zip(&mut *keys, values) {
-                *keys = self.keys_of(simd, values.load(simd));
-            }
+        let lines = self.entries.iter().step_by(PAIR);
+        black_box(lines.fold(0, |all, entry| all | entry));
+        let Block(block) = &mut Block([Word::default(); BLOCK]);
+        for (values, keys) in zip(values.chunks(BLOCK * PACKS_PER_WORD), keys.chunks(BLOCK)) {
+            let ranks = &mut block[..keys.len()];
             self.fetch_entries(simd, keys, ranks);
-            self.rank(simd, keys, ranks);
-            for ranks in &ranks[..values.len()] {
+            let mut unsure = [0; BLOCK];
+            for (unsure, (keys, entries)) in zip(&mut unsure, zip(keys, &mut *ranks)) {
+                *unsure = self.rank(simd, keys, entries);
+            }
+            for (unsure, (values, ranks)) in
+                zip(unsure, zip(values.chunks(PACKS_PER_WORD), &mut *ranks))
+            {
+                for at in set_bits(unsure) {
+                    let rank = &mut ranks.as_flattened_mut()[at];
+                    *rank = self.search(*rank as usize, values[at / LANES].0[at % LANES]) as u32;
+                }
+            }
+            for ranks in ranks.as_flattened().as_flattened().as_chunks::<LANES>().0 {
                 for (&rank, weight) in zip(ranks, weights) {
                     let bin = &mut bins[rank as usize];
                     *bin = bin.wrapping_add(weight);
@@ -110,11 +154,11 @@ impl Ranks {
 
     /// With no branch to mispredict, this waits for many entries at once.
     #[inline(always)]
-    fn fetch_entries<S: Simd>(&self, simd: S, keys: &Block, out: &mut Block) {
-        for (cells, keys) in zip(&mut *out, keys) {
-            *cells = (u64x8::load_array_ref(simd, keys) >> self.shift).to_array();
+    fn fetch_entries<S: Simd>(&self, simd: S, keys: &[Word], out: &mut [Word]) {
+        let (out, entries) = (out.as_flattened_mut(), self.entries.as_slice());
+        for (cells, keys) in zip(&mut *out, keys.as_flattened()) {
+            *cells = (u32x16::load_array_ref(simd, keys) >> self.shift).to_array();
         }
-        let entries = self.entries.as_slice();
         for cells in out {
             for cell in cells {
                 *cell = entries[*cell as usize];
@@ -122,45 +166,34 @@ impl Ranks {
         }
     }
 
-    /// Turns each key's entry into the number of observed keys at or below the key.
+    /// Turns each key's entry into its rank. Gives a bit for each that needs [`Self::search`].
     #[inline(always)]
-    fn rank<S: Simd>(&self, simd: S, keys: &Block, entries: &mut Block) {
-        let highest = self.len() as u64;
-        for (entries, keys) in zip(
-            entries.chunks_mut(PACKS_PER_WORD),
-            keys.chunks(PACKS_PER_WORD),
-        ) {
-            let mut crowded = 0_u64;
-            for (pack, (entries, keys)) in zip(&mut *entries, keys).enumerate() {
-                let sums = u64x8::load_array_ref(simd, entries) + u64x8::load_array_ref(simd, keys);
-                let ranks = sums >> self.shift;
-                crowded |= ranks.simd_gt(highest).to_bitmask() << (pack * LANES);
-                *entries = ranks.to_array();
-            }
-            let (ranks, keys) = (entries.as_flattened_mut(), keys.as_flattened());
-            while crowded != 0 {
-                let at = crowded.trailing_zeros() as usize;
-                ranks[at] = self.search((ranks[at] - highest - 1) as usize, keys[at]) as u64;
-                crowded &= crowded - 1;
-            }
+    fn rank<S: Simd>(&self, simd: S, keys: &Word, entries: &mut Word) -> u64 {
+        let mut unsure = 0;
+        for (pair, (entries, keys)) in zip(entries, keys).enumerate() {
+            let sums = u32x16::load_array_ref(simd, entries) + u32x16::load_array_ref(simd, keys);
+            let ranks = sums >> self.shift;
+            let crowded = ranks.simd_gt(self.len() as u32);
+            let tied = sums.simd_eq(ranks << self.shift);
+            unsure |= (crowded | tied).to_bitmask() << (pair * PAIR);
+            *entries = ranks.to_array();
         }
+        unsure
     }
 
+    /// The rank of a value whose key gave `guess`, in a crowded cell or by a tie.
     #[inline(always)]
-    fn keys_of<S: Simd>(&self, simd: S, values: Lanes<S>) -> [u64; LANES] {
-        let (offsets, nearest) = (values - self.origin, Lanes::splat(simd, NEAREST));
-        let offsets = offsets.simd_gt(nearest).select(offsets, nearest);
-        (to_bits(offsets.min(self.span)) - NEAREST.to_bits()).to_array()
-    }
-
-    /// The rank of a key in a crowded cell, at whose start the rank is `first`.
-    #[inline(always)]
-    fn search(&self, first: usize, key: u64) -> usize {
-        let rest = &self.keys[first..];
-        if rest[FEW] <= key {
-            return first + rest.partition_point(|&other| other <= key);
+    fn search(&self, guess: usize, value: f64) -> usize {
+        let first = (guess.checked_sub(self.len() + 1)).unwrap_or(guess.saturating_sub(1));
+        let rest = &self.sorted[first..];
+        if rest[FEW - 1] <= value {
+            return first + rest.partition_point(|&other| other <= value);
         }
-        first + rest[..FEW].iter().filter(|&&other| other <= key).count()
+        first
+            + rest[..FEW - 1]
+                .iter()
+                .filter(|&&other| other <= value)
+                .count()
     }
 
     /// For each spot, the weight binned at or above its value.
@@ -175,11 +208,10 @@ impl Ranks {
     }
 }
 
-/// [`Ranks::entries`], up to the cell of the last of the sorted `keys`.
-fn cell_entries(keys: &[u64], shift: u32) -> Vec<u64> {
-    let last_cell = keys.last().map_or(0, |key| key >> shift);
+/// [`Ranks::entries`] for some sorted `keys`, up to the cell of the key `last`.
+fn cell_entries(keys: &[u32], last: u32, shift: u32) -> Vec<u32> {
     let mut below = 0;
-    let entry = |cell: u64| {
+    let entry = |cell: u32| {
         let (first, start) = (below, cell << shift);
         while keys.get(below).is_some_and(|key| key >> shift == cell) {
             below += 1;
@@ -190,9 +222,9 @@ fn cell_entries(keys: &[u64], shift: u32) -> Vec<u64> {
             [only] => (first + 1, only),
             _ => (first + keys.len() + 1, start),
         };
-        ((rank as u64) << shift).wrapping_sub(at)
+        ((rank as u32) << shift).wrapping_sub(at)
     };
-    (0..=last_cell).map(entry).collect()
+    (0..=last >> shift).map(entry).collect()
 }
 
 #[cfg(test)]
@@ -203,12 +235,22 @@ mod tests {
     #[test]
     fn counts_as_a_double_loop_does() {
         let mut rng = fastrand::Rng::with_seed(2);
-        for (spots, scale) in [(1, 60.0), (2, 60.0), (7, 1e12), (300, 60.0), (300, 1e-6)] {
+        for (spots, scale) in [
+            (1, 60.0),
+            (2, 60.0),
+            (7, 1e12),
+            (8, 1e300),
+            (300, 60.0),
+            (300, 1e-6),
+        ]
+        .repeat(5)
+        {
             let mut draw = || match rng.u8(..10) {
                 0 => f64::NAN,
                 1 | 2 => f64::from(rng.i8(-8..3)),
-                // Values that differ only by rounding are not told apart.
-                _ => (rng.f64().powi(8) * scale * 1e12).round() / 1e12 - 6.0,
+                // These have the key of a whole number, but another rank.
+                3 => f64::from(rng.i8(-8..3)) + 1e-14 * f64::from(rng.i8(-1..2)),
+                _ => rng.f64().powi(8) * scale - 6.0,
             };
             let observed: Vec<f64> = (0..spots).map(|_| draw()).collect();
             let permuted: Vec<Pack> = (0..spots)
@@ -216,7 +258,19 @@ mod tests {
                 .collect();
             let ranks = Ranks::new(&observed);
             let mut bins = vec![0; spots + 1];
-            vectorized!(|simd| ranks.bin(simd, &permuted, [1; LANES], &mut bins));
+            let mut keys = Vec::new();
+            let known = vectorized!(|simd| ranks.find_keys(simd, &permuted, &mut keys));
+            let in_lane = |lane: usize| {
+                permuted
+                    .iter()
+                    .filter(|pack| !pack.0[lane].is_nan())
+                    .count()
+            };
+            assert_eq!(
+                known.map(|count| count as usize),
+                std::array::from_fn(in_lane)
+            );
+            vectorized!(|simd| ranks.bin(simd, (&permuted, &keys), [1; LANES], &mut bins));
             for (value, count) in observed.iter().zip(ranks.at_or_above(&bins)) {
                 let expected = permuted
                     .iter()

@@ -14,8 +14,8 @@ const MANTISSA: u64 = (1 << MANTISSA_BITS) - 1;
 /// Adding 2^52 moves a small whole number into the low bits of the mantissa.
 const TWO_52: f64 = (1_u64 << MANTISSA_BITS) as f64;
 const EXPONENT_BIAS: f64 = 1023.0;
-/// `ln m = 2 atanh s` is `s` times this polynomial in `s²`, highest power first. It is a
-/// Chebyshev fit for `|s| ≤ 0.2`, with a relative error below 6e-17.
+/// With `s = (m - 1) / (m + 1)`, `ln m = 2 atanh s` is `s` times this polynomial in `s²`, highest
+/// power first. It is a Chebyshev fit for `|s| ≤ 0.2`, with a relative error below 6e-17.
 const ATANH_SERIES: [f64; 8] = [
     0.151_136_808_935_311_98,
     0.152_842_326_571_006_33,
@@ -34,19 +34,20 @@ pub fn ln<S: Simd>(simd: S, x: Lanes<S>) -> Lanes<S> {
     // x = 2^e m, with m within a factor √2 of one.
     let bits = to_bits(x) + (1_f64.to_bits() - FRAC_1_SQRT_2.to_bits());
     let mantissa = from_bits((bits & MANTISSA) + FRAC_1_SQRT_2.to_bits());
-    ln_of_parts(simd, exponent_of(bits), (mantissa - 1.0) / (mantissa + 1.0))
+    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    polynomial(simd, s * s, &ATANH_SERIES).mul_add(s, exponent_of(bits) * LN_2)
 }
 
 /// A numerator and a denominator. Both, and their quotient, are as [`ln`] requires.
 pub type Quotient<S> = [Lanes<S>; 2];
 
-/// The logarithms of two quotients, half done, for one division instead of four.
+/// The binary logarithms of two quotients, half done, for one division instead of four.
 ///
-/// Each half is a long chain of dependent steps. A loop over one half alone overlaps its turns.
+/// Each half is a long chain of dependent steps, so a loop should do other work between them.
 #[derive(Clone, Copy)]
 pub struct LogPair<S: Simd> {
     exponents: [Lanes<S>; 2],
-    /// As in [`ln_of_parts`].
+    /// The `s` of [`ATANH_SERIES`].
     arguments: [Lanes<S>; 2],
 }
 
@@ -62,11 +63,19 @@ impl<S: Simd> LogPair<S> {
         }
     }
 
-    /// The two logarithms.
+    /// The two logarithms. Both are NaN if a denominator was.
     #[inline(always)]
     pub fn finish(&self, simd: S) -> [Lanes<S>; 2] {
-        let ([e, f], [s, t]) = (self.exponents, self.arguments);
-        [ln_of_parts(simd, e, s), ln_of_parts(simd, f, t)]
+        let [s, t] = self.arguments;
+        let [mut first, mut second] = [Lanes::splat(simd, ATANH_SERIES[0] * LOG2_E); 2];
+        for term in &ATANH_SERIES[1..] {
+            first = first.mul_add(s * s, term * LOG2_E);
+            second = second.mul_add(t * t, term * LOG2_E);
+        }
+        [
+            first.mul_add(s, self.exponents[0]),
+            second.mul_add(t, self.exponents[1]),
+        ]
     }
 }
 
@@ -83,12 +92,6 @@ fn near_one<S: Simd>([above, below]: Quotient<S>) -> (Lanes<S>, Quotient<S>) {
 #[inline(always)]
 fn exponent_of<S: Simd>(bits: fearless_simd::u64x8<S>) -> Lanes<S> {
     from_bits((bits >> MANTISSA_BITS) | TWO_52.to_bits()) - (TWO_52 + EXPONENT_BIAS)
-}
-
-/// The logarithm of `2^exponent m`, given `s = (m - 1) / (m + 1)`.
-#[inline(always)]
-fn ln_of_parts<S: Simd>(simd: S, exponent: Lanes<S>, s: Lanes<S>) -> Lanes<S> {
-    polynomial(simd, s * s, &ATANH_SERIES).mul_add(s, exponent * LN_2)
 }
 
 /// A polynomial with an even number of terms, highest power first. The odd and the even
@@ -148,7 +151,7 @@ mod tests {
             for lane in 0..LANES {
                 for (logs, quotient) in zip(logs, [a[lane] / b[lane], c[lane] / d[lane]]) {
                     let exact = quotient.ln();
-                    assert!((logs[lane] - exact).abs() < 1e-15 * exact.abs().max(1.0));
+                    assert!((logs[lane] * LN_2 - exact).abs() < 1e-15 * exact.abs().max(1.0));
                 }
             }
         }
