@@ -220,7 +220,7 @@ struct Counts {
 impl Counts {
     fn new(spots: usize, sets: usize) -> Self {
         Self {
-            bins: vec![0; spots + 1],
+            bins: Ranks::bins(spots),
             sets: vec![0.0; sets],
             usable: 0.0,
         }

@@ -109,7 +109,7 @@ impl Pieces {
             rows.extend(block.iter().filter(|&&row| values[[spot, row]].is_finite()));
             self.pieces[first..]
                 .iter()
-                .position(|piece| piece.rows == rows)
+                .position(|piece| piece.rows.iter().eq(&rows))
                 .unwrap_or_else(|| {
                     self.pieces.push(Piece {
                         rows: rows.clone(),

@@ -87,6 +87,11 @@ impl Ranks {
         self.order.len()
     }
 
+    /// Empty bins, for the values of so many `spots`.
+    pub fn bins(spots: usize) -> Vec<u64> {
+        vec![0; spots + 1 + PAIR]
+    }
+
     /// Finds the `keys` of some values, and counts those of each lane that are not missing.
     #[inline(always)]
     pub fn find_keys<S: Simd>(
@@ -114,8 +119,8 @@ impl Ranks {
     }
 
     /// Adds each lane's weight to `bins[k]`, where `k` observed values are at or
-    /// below the lane's value. A missing value goes to bin zero, which is never read and
-    /// may wrap around.
+    /// below the lane's value. Missing values, and those below all, go to spare bins, which
+    /// are never read and may wrap around.
     #[inline(always)]
     pub fn bin<S: Simd>(
         &self,
@@ -176,7 +181,9 @@ impl Ranks {
             let crowded = ranks.simd_gt(self.len() as u32);
             let tied = sums.simd_eq(ranks << self.shift);
             unsure |= (crowded | tied).to_bitmask() << (pair * PAIR);
-            *entries = ranks.to_array();
+            // Additions to one bin would wait for each other.
+            let spare = u32x16::from_fn(simd, |lane| (self.spots + 1 + lane) as u32);
+            *entries = (ranks.simd_eq(0) & !tied).select(spare, ranks).to_array();
         }
         unsure
     }
@@ -257,7 +264,7 @@ mod tests {
                 .map(|_| Pack(std::array::from_fn(|_| draw())))
                 .collect();
             let ranks = Ranks::new(&observed);
-            let mut bins = vec![0; spots + 1];
+            let mut bins = Ranks::bins(spots);
             let mut keys = Vec::new();
             let known = vectorized!(|simd| ranks.find_keys(simd, &permuted, &mut keys));
             let in_lane = |lane: usize| {

@@ -82,42 +82,11 @@ impl<'a> LinearModel<'a> {
         let per_spot = row_start(columns + 1) + 1 + moving.len() + observations;
         check_room(spots * per_spot, 0, 0)?;
 
-        let mut constants = vec![[0.0; TILE]; spots.div_ceil(TILE) * (columns + 2)];
-        let mut whitened = vec![[0.0; TILE]; spots.div_ceil(TILE) * moving.len()];
-        let mut weighted = ndarray::Array1::zeros(observations);
-        for (spot, values) in values.outer_iter().enumerate() {
-            checkpoint();
-            let (mut squares, mut count) = (0.0, 0);
-            weighted.fill(0.0);
-            for block in blocks.members() {
-                let present = || block.iter().copied().filter(|&row| values[row].is_finite());
-                let shared =
-                    blocks.share(present().count()) * present().map(|row| values[row]).sum::<f64>();
-                for row in present() {
-                    weighted[row] = (values[row] - shared) / (1.0 - blocks.correlation());
-                    squares += weighted[row] * values[row];
-                    count += 1;
-                }
-            }
-            let products = fixed
-                .columns()
-                .into_iter()
-                .map(|column| column.dot(&weighted));
-            for (tile, constant) in constants[spot / TILE * (columns + 2)..]
-                .iter_mut()
-                .zip(products.chain([squares, f64::from(count)]))
-            {
-                tile[spot % TILE] = constant;
-            }
-            for (tile, observation) in whitened[spot / TILE * moving.len()..]
-                .iter_mut()
-                .zip(&moving)
-            {
-                tile[spot % TILE] = weighted[observation.row];
-            }
-        }
         let contrasts = Contrast::all(contrasts, columns)?;
-        let pieces = Pieces::new(values, blocks, columns);
+        let (pieces, [constants, whitened]) = rayon::join(
+            || Pieces::new(values, blocks, columns),
+            || weigh_values(values, blocks, fixed, &moving),
+        );
         check_room(LANES * (pieces.table_len() + fixed.len()), 0, 0)?;
         let unlabelled = columns - labels.ncols();
         let leading = vectorized!(|simd| leading_factors(simd, &pieces, fixed, unlabelled, spots));
@@ -134,6 +103,51 @@ impl<'a> LinearModel<'a> {
             spots,
         })
     }
+}
+
+/// [`LinearModel::constants`] and [`LinearModel::whitened`].
+fn weigh_values(
+    values: ArrayView2<f64>,
+    blocks: &Blocks,
+    fixed: ArrayView2<f64>,
+    moving: &[Observation],
+) -> [Vec<[f64; TILE]>; 2] {
+    let ((spots, observations), columns) = (values.dim(), fixed.ncols());
+    let mut constants = vec![[0.0; TILE]; spots.div_ceil(TILE) * (columns + 2)];
+    let mut whitened = vec![[0.0; TILE]; spots.div_ceil(TILE) * moving.len()];
+    let mut weighted = ndarray::Array1::zeros(observations);
+    for (spot, values) in values.outer_iter().enumerate() {
+        checkpoint();
+        let (mut squares, mut count) = (0.0, 0);
+        weighted.fill(0.0);
+        for block in blocks.members() {
+            let present = || block.iter().copied().filter(|&row| values[row].is_finite());
+            let shared =
+                blocks.share(present().count()) * present().map(|row| values[row]).sum::<f64>();
+            for row in present() {
+                weighted[row] = (values[row] - shared) / (1.0 - blocks.correlation());
+                squares += weighted[row] * values[row];
+                count += 1;
+            }
+        }
+        let products = fixed
+            .columns()
+            .into_iter()
+            .map(|column| column.dot(&weighted));
+        for (tile, constant) in constants[spot / TILE * (columns + 2)..]
+            .iter_mut()
+            .zip(products.chain([squares, f64::from(count)]))
+        {
+            tile[spot % TILE] = constant;
+        }
+        for (tile, observation) in whitened[spot / TILE * moving.len()..]
+            .iter_mut()
+            .zip(moving)
+        {
+            tile[spot % TILE] = weighted[observation.row];
+        }
+    }
+    [constants, whitened]
 }
 
 /// [`LinearModel::leading`], for the first `unlabelled` columns of `fixed`.
