@@ -35,7 +35,27 @@ default_formula <- function(x) {
       i = "For as much of the factorial as is left, give {.code {typed}}."
     ), "formula", typed = typed)
   }
+  if (!any(timed)) tell_of_pooled_times(samples, formula)
   formula
+}
+
+# Times that do not cross the conditions are not in the default formula.
+tell_of_pooled_times <- function(samples, formula) {
+  columns <- grouping_columns(samples)
+  time <- Find(function(name) {
+    shared <- table(samples$condition, columns[[name]]) > 0
+    named_like(name, time_words) && sum(colSums(shared) > 1) > 1
+  }, names(columns))
+  if (!is.null(time)) {
+    term <- model_formula(samples, time, NULL, NULL)[[2]]
+    formula[[2]] <- call("+", formula[[2]], term)
+    typed <- paste("formula =", deparse1(formula))
+    dige_inform(c(
+      "Samples are pooled over {.field {time}}, since not every condition has
+       replicates at every time.",
+      i = "To allow for the times, give {.code {typed}}."
+    ), "formula", typed = typed)
+  }
 }
 
 # The column of the `subject`, those `crossed` with the conditions, and the

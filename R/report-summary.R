@@ -73,9 +73,20 @@ answer_of <- function(parts, rule) {
       equivalence_sentences(counts, questions, rule),
       pattern_sentences(parts$fit, answers),
       emptied_sentences(parts$fit, answers, questions, rule),
-      protein_remarks(parts)
+      protein_remarks(parts), independence_sentence(parts$data)
     )
   )
+}
+
+# No check can tell this from the values, and a gel program's export omits it.
+independence_sentence <- function(x) {
+  if (are_unrelated(x) && all((x$sample == x$image)[!is_standard(x)])) {
+    paste(
+      "Each image was counted as another individual. If a sample was run",
+      "twice, or an individual gave several, say so in the design: otherwise",
+      "the p-values can be too small."
+    )
+  }
 }
 
 rule_sentence <- function(parts, rule) {

@@ -19,6 +19,23 @@ test_that("a column of subjects is used, and said to be", {
   expect_gt(stats::cor(quiet_fit(x)$t, fit$t), 0.9)
 })
 
+test_that("times that are pooled are told of, with a formula that works", {
+  set.seed(4)
+  design <- expand.grid(copy = 1:3, day = 1:3, condition = c("a", "b"))
+  x <- designed_set(design[-(16:18), c("day", "condition")])
+  told <- suppressMessages(expect_message(dige_fit(x), "pooled over day"))
+  expect_identical(told$typed, "formula = ~condition + factor(day)")
+  fit <- expect_no_warning(quiet_fit(x, ~ condition + factor(day)))
+  expect_true("factor(day)" %in% dige_terms(fit)$term)
+
+  # Crossed times are in the formula, and a time of one condition names it.
+  crossed <- designed_set(design[c("day", "condition")])
+  x$day <- match(x$condition, c("a", "b"))
+  for (set in list(crossed, x)) {
+    suppressMessages(expect_no_message(dige_fit(set), message = "pooled"))
+  }
+})
+
 test_that("nested random effects give estimates and errors like nlme's", {
   skip_if_not_installed("nlme")
   set.seed(2)

@@ -164,3 +164,16 @@ test_that("broken text in any place still gives a UTF-8 page", {
     expect_length(gregexpr("</script>", text, fixed = TRUE)[[1]], 3)
   }
 })
+
+test_that("the summary says so if only the images' names tell samples apart", {
+  says <- function(...) {
+    x <- read_quietly(invented("decyder-bva.csv"), ...)
+    grepl("counted as another individual", report_text(quiet_fit(x)),
+          fixed = TRUE)
+  }
+  design <- pData(read_quietly(invented("decyder-bva.csv")))
+  design <- design[design$condition != "pool", c("image", "condition")]
+  expect_true(says())
+  expect_false(says(cbind(design, sample = paste0("s", 1:8))))
+  expect_false(says(cbind(design, subject = rep(1:4, each = 2))))
+})
