@@ -69,8 +69,8 @@
 #' * `dige.threads`: see above.
 #' * `dige.simd`: `"auto"` uses the widest vector instructions that the
 #'   processor has, and `"portable"` only those that all of its kind have. The
-#'   two agree to rounding error. The environment variable `DIGE_SIMD` sets the
-#'   default.
+#'   two agree to rounding error, or, where a fit iterates, as far as it has
+#'   converged. The environment variable `DIGE_SIMD` sets the default.
 #' * `dige.marray`: `FALSE` stops `library(dige)` from attaching marray, which
 #'   it does for the sake of marray scripts; see [maNorm()].
 #'

@@ -101,7 +101,7 @@ with_reference <- function(variables, reference, compared = NULL) {
   name <- Find(function(name) reference %in% known[[name]], factors)
   if (is.null(name)) {
     dige_abort(c(
-      "The {.arg reference} {.val {reference}} is no level of the formula.",
+      "The {.arg reference} {.val {reference}} is none of the groups.",
       i = if (length(known) > 0) {
         "It may be {.or {.val {first_few(unlist(known), 12)}}}."
       }

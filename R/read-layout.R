@@ -152,7 +152,7 @@ choose_block <- function(fields, block, table) {
     ), "layout")
   }
   if (is.null(block) && length(present) == 2) {
-    assume("Used the raw volumes. For the gel program's normalised ones, set ",
+    assume("Read the raw volumes. For the gel program's normalised ones, set ",
            "`block = \"normalized\"`.")
   }
   normalized <- fields[fields$measure == "normalized", ]

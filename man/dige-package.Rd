@@ -97,8 +97,8 @@ option is a finite number.
 \item \code{dige.threads}: see above.
 \item \code{dige.simd}: \code{"auto"} uses the widest vector instructions that the
 processor has, and \code{"portable"} only those that all of its kind have. The
-two agree to rounding error. The environment variable \code{DIGE_SIMD} sets the
-default.
+two agree to rounding error, or, where a fit iterates, as far as it has
+converged. The environment variable \code{DIGE_SIMD} sets the default.
 \item \code{dige.marray}: \code{FALSE} stops \code{library(dige)} from attaching marray, which
 it does for the sake of marray scripts; see \code{\link[=maNorm]{maNorm()}}.
 }

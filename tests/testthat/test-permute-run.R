@@ -14,3 +14,13 @@ test_that("by default, FDR* is within its stated error of the full run's", {
   expect_close(again$fdr_star, few$fdr_star)
   expect_identical(dige_permute(fit, sets = list(a = "s0001"))$n, 10000L)
 })
+
+test_that("a contrast in which no spot is tested has no FDR*, and others do", {
+  set.seed(1)
+  x <- designed_set(data.frame(condition = rep(c("a", "b", "c"), 4)), 201)
+  exprs(x)[, x$condition == "c"] <- NA
+  for (model in c("robust", "images")) {
+    permuted <- suppressWarnings(dige_permute(quiet_fit(x, model = model), 20))
+    expect_identical(unname(colSums(!is.na(permuted$fdr_star))), c(201, 0, 0))
+  }
+})

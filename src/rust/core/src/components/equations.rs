@@ -304,14 +304,14 @@ pub fn factorize<'a, S: Simd, const N: usize>(
     floors: &[f64],
     work: &mut [Lanes<S>],
 ) -> Factor<'a, S, N> {
-    let mut factor = cross_products(simd, triangles, floors);
+    let mut factor = without_empty(simd, triangles, floors);
     factor.decompose(work);
     factor
 }
 
-/// All of [`factorize`] but the decomposition.
+/// The first step of [`factorize`]: zeroes each diagonal that does not pass its floor.
 #[inline(always)]
-pub fn cross_products<'a, S: Simd, const N: usize>(
+pub fn without_empty<'a, S: Simd, const N: usize>(
     simd: S,
     triangles: &'a mut [Tile<S, N>],
     floors: &[f64],
@@ -326,7 +326,7 @@ pub fn cross_products<'a, S: Simd, const N: usize>(
     Factor::new(simd, floors.len(), triangles.as_flattened_mut())
 }
 
-/// That of the columns that each triangle has kept.
+/// One over each triangle's determinant, without the columns that were dropped.
 #[inline(always)]
 pub fn inverse_determinant<S: Simd, const N: usize>(
     simd: S,

@@ -3,7 +3,7 @@
 
 use std::iter::zip;
 
-use super::equations::{ABREAST, Equations, Nuisance, cross_products, factorize, stride};
+use super::equations::{ABREAST, Equations, Nuisance, factorize, stride, without_empty};
 use super::layout::Layout;
 use super::recipe::Recipe;
 use crate::linear::{Tile, row_start};
@@ -11,7 +11,7 @@ use crate::simd::{Lanes, Simd, SimdBase, SimdFloat};
 
 /// The most label columns whose fit stays in registers: those of four conditions.
 const FEW: usize = 3;
-/// The arrangements of so few columns that the registers hold.
+/// How many such fits the registers hold at once.
 const PAIR: usize = 2;
 
 /// The fit of the labels `X`, under one covariance `V`.
@@ -145,7 +145,7 @@ impl<'a, S: Simd, const N: usize> Labels<'a, S, N> {
             let mut triangle = [[zero; PAIR]; row_start(FEW + 1)];
             let (mut inverse, mut work) = (triangle, [zero; PAIR * FEW]);
             self.beyond(nuisance, width, pair * PAIR, &mut triangle);
-            let mut factor = cross_products(self.simd, &mut triangle, floors);
+            let mut factor = without_empty(self.simd, &mut triangle, floors);
             // Only if written out do these rows unroll.
             factor.decompose_row(0, &mut work);
             factor.decompose_row(1, &mut work);

@@ -30,7 +30,7 @@ impl<'a> Relabelled<'a> {
     }
 
     /// Tests some spots, from `first` on. `lods` has their packs for each group of relabellings
-    /// and each question. The tester has a spot in each lane, but those have a relabelling.
+    /// and each question. The tester has a spot in each lane, so its results are transposed.
     #[inline(always)]
     fn test<S: Simd>(
         &self,

@@ -22,7 +22,8 @@ pub const CELLS_PER_VALUE: usize = 8;
 const MARGIN: f64 = 0.26;
 /// The distance from the origin at which keys start. It is less than the margin.
 const NEAREST: f32 = 0.25;
-/// The bits of key zero. No value has it, or all that are missing would pass for ties.
+/// Keys count from one. A key at the start of its cell looks like a tie, and the least key is
+/// that of every missing value.
 const KEY_ZERO: u32 = NEAREST.to_bits() - 1;
 /// The keys of two packs fill a vector.
 const PAIR: usize = 2 * LANES;
@@ -31,7 +32,10 @@ const BLOCK: usize = 8;
 /// A crowded cell seldom holds this many keys.
 const FEW: usize = 5;
 
-/// A number for each lane of as many packs as fill the bits of a word.
+/// What pads the last word.
+const MISSING: Pack = Pack([f64::NAN; LANES]);
+
+/// The keys or ranks of eight spots in eight lanes: one for each bit of a word.
 pub type Word = [[u32; PAIR]; PACKS_PER_WORD / 2];
 
 /// Words whose vectors do not straddle cache lines.
@@ -63,7 +67,7 @@ impl Ranks {
         order.sort_unstable_by(|&left, &right| values[left].total_cmp(&values[right]));
         let mut sorted: Vec<f64> = order.iter().map(|&spot| values[spot]).collect();
         let origin = sorted.first().map_or(0.0, |least| least.min(0.0)) - MARGIN;
-        let offset = |value: &f64| ((value - origin) as f32).clamp(NEAREST, f32::MAX);
+        let offset = |value: &f64| ((value - origin) as f32).max(NEAREST);
         let key = |offset: f32| offset.to_bits() - KEY_ZERO;
         let farthest = sorted.last().map_or(NEAREST, offset).next_up();
         let keys: Vec<u32> = sorted.iter().map(offset).map(key).collect();
@@ -101,9 +105,9 @@ impl Ranks {
         keys: &mut Vec<Word>,
     ) -> [u32; LANES] {
         let (words, rest) = values.as_chunks::<PACKS_PER_WORD>();
-        let mut last = [Pack([f64::NAN; LANES]); PACKS_PER_WORD];
+        let mut last = [MISSING; PACKS_PER_WORD];
         last[..rest.len()].copy_from_slice(rest);
-        keys.resize(words.len() + 1, Word::default());
+        keys.resize(values.len().div_ceil(PACKS_PER_WORD), Word::default());
         let (nearest, mut known) = (f32x16::splat(simd, NEAREST), u32x16::splat(simd, 0));
         for (keys, values) in zip(keys, words.iter().chain([&last])) {
             for (keys, [low, high]) in zip(keys, values.as_chunks().0) {
@@ -119,8 +123,8 @@ impl Ranks {
     }
 
     /// Adds each lane's weight to `bins[k]`, where `k` observed values are at or
-    /// below the lane's value. Missing values, and those below all, go to spare bins, which
-    /// are never read and may wrap around.
+    /// below the lane's value. Missing values, and those below all, go to bin zero or to
+    /// spare bins. Those are never read, and may wrap around.
     #[inline(always)]
     pub fn bin<S: Simd>(
         &self,
@@ -129,8 +133,12 @@ impl Ranks {
         weights: [u64; LANES],
         bins: &mut [u64],
     ) {
-        // The fits have pushed the table out of the cache. It returns sooner in order.
-        let lines = self.entries.iter().step_by(PAIR);
+        // The fits have pushed the table out of the cache. Reading it in order is the quickest
+        // way to bring it back.
+        let lines = self
+            .entries
+            .iter()
+            .step_by(align_of::<Pack>() / size_of::<u32>());
         black_box(lines.fold(0, |all, entry| all | entry));
         let Block(block) = &mut Block([Word::default(); BLOCK]);
         for (values, keys) in zip(values.chunks(BLOCK * PACKS_PER_WORD), keys.chunks(BLOCK)) {
@@ -145,7 +153,8 @@ impl Ranks {
             {
                 for at in set_bits(unsure) {
                     let rank = &mut ranks.as_flattened_mut()[at];
-                    *rank = self.search(*rank as usize, values[at / LANES].0[at % LANES]) as u32;
+                    let pack = values.get(at / LANES).unwrap_or(&MISSING);
+                    *rank = self.search(*rank as usize, pack.0[at % LANES]) as u32;
                 }
             }
             for ranks in ranks.as_flattened().as_flattened().as_chunks::<LANES>().0 {
@@ -239,56 +248,53 @@ mod tests {
     use super::*;
     use crate::simd::vectorized;
 
+    fn assert_counts(observed: &[f64], permuted: &[Pack]) {
+        let ranks = Ranks::new(observed);
+        let (mut bins, mut keys) = (Ranks::bins(observed.len()), Vec::new());
+        let known = vectorized!(|simd| ranks.find_keys(simd, permuted, &mut keys));
+        for (lane, known) in known.into_iter().enumerate() {
+            let expected = permuted.iter().filter(|pack| !pack.0[lane].is_nan());
+            assert_eq!(known as usize, expected.count());
+        }
+        vectorized!(|simd| ranks.bin(simd, (permuted, &keys), [1; LANES], &mut bins));
+        for (value, count) in zip(observed, ranks.at_or_above(&bins)) {
+            let all = permuted.iter().flat_map(|pack| pack.0);
+            let expected = all.filter(|other| other >= value).count();
+            assert!(if value.is_nan() {
+                count.is_nan()
+            } else {
+                count == expected as f64
+            });
+        }
+    }
+
     #[test]
     fn counts_as_a_double_loop_does() {
         let mut rng = fastrand::Rng::with_seed(2);
-        for (spots, scale) in [
-            (1, 60.0),
-            (2, 60.0),
-            (7, 1e12),
-            (8, 1e300),
-            (300, 60.0),
-            (300, 1e-6),
-        ]
-        .repeat(5)
-        {
-            let mut draw = || match rng.u8(..10) {
-                0 => f64::NAN,
-                1 | 2 => f64::from(rng.i8(-8..3)),
-                // These have the key of a whole number, but another rank.
-                3 => f64::from(rng.i8(-8..3)) + 1e-14 * f64::from(rng.i8(-1..2)),
-                _ => rng.f64().powi(8) * scale - 6.0,
-            };
-            let observed: Vec<f64> = (0..spots).map(|_| draw()).collect();
-            let permuted: Vec<Pack> = (0..spots)
-                .map(|_| Pack(std::array::from_fn(|_| draw())))
-                .collect();
-            let ranks = Ranks::new(&observed);
-            let mut bins = Ranks::bins(spots);
-            let mut keys = Vec::new();
-            let known = vectorized!(|simd| ranks.find_keys(simd, &permuted, &mut keys));
-            let in_lane = |lane: usize| {
-                permuted
-                    .iter()
-                    .filter(|pack| !pack.0[lane].is_nan())
-                    .count()
-            };
-            assert_eq!(
-                known.map(|count| count as usize),
-                std::array::from_fn(in_lane)
-            );
-            vectorized!(|simd| ranks.bin(simd, (&permuted, &keys), [1; LANES], &mut bins));
-            for (value, count) in observed.iter().zip(ranks.at_or_above(&bins)) {
-                let expected = permuted
-                    .iter()
-                    .flat_map(|pack| pack.0)
-                    .filter(|other| other >= value)
-                    .count();
-                assert!(if value.is_nan() {
-                    count.is_nan()
-                } else {
-                    count == expected as f64
-                });
+        for spots in (1..20).chain([64, 65, 300]) {
+            for scale in [60.0, 1e-6, 1e12, 1e300, -1e20] {
+                let mut draw = || match rng.u8(..10) {
+                    0 => f64::NAN,
+                    1 | 2 => f64::from(rng.i8(-8..3)),
+                    // These have the key of a whole number, but another rank.
+                    3 => f64::from(rng.i8(-8..3)) + 1e-14 * f64::from(rng.i8(-1..2)),
+                    _ => rng.f64().powi(8) * scale - 6.0,
+                };
+                let observed: Vec<f64> = (0..spots).map(|_| draw()).collect();
+                let permuted: Vec<Pack> = (0..spots)
+                    .map(|_| Pack(std::array::from_fn(|_| draw())))
+                    .collect();
+                assert_counts(&observed, &permuted);
+            }
+        }
+    }
+
+    #[test]
+    fn counts_where_no_spot_is_tested_or_all_are_equal() {
+        let pack = Pack([f64::NAN, -9.0, -5.0, -5.0, -4.0, 0.0, 1e9, f64::NAN]);
+        for spots in [1, 8, 9, 201] {
+            for value in [f64::NAN, -5.0] {
+                assert_counts(&vec![value; spots], &vec![pack; spots]);
             }
         }
     }
