@@ -118,7 +118,7 @@ sibr_residuals <- function(x, span, channels, method) {
   means[group_sizes(exprs(x), group) < 2] <- NA
   residuals <- exprs(x) - means[, as.integer(in_order(group)), drop = FALSE]
   at <- image_positions(x)
-  residuals[is.na(at$x + at$y)] <- NA
+  if (anyNA(at, recursive = TRUE)) residuals[is.na(at$x + at$y)] <- NA
   need_neighbours(spots_by_gel(x, residuals), span, method)
   residuals
 }
@@ -154,9 +154,10 @@ fit_gel_surfaces <- function(x, residuals, span, wanted = exprs(x), ...) {
   # A gel's images go one below the other, padded to the same length with NA.
   images <- unlist(lapply(gels, `[`, seq_len(max(lengths(gels)))))
   stack <- function(values) {
-    matrix(values[, images], ncol = length(gels), dimnames = list(
-      NULL, names(gels)
-    ))
+    values <- values[, images]
+    dim(values) <- c(length(values) / length(gels), length(gels))
+    dimnames(values) <- list(NULL, names(gels))
+    values
   }
   at <- image_positions(x)
   surfaces <- loess_fit(
